@@ -1,0 +1,34 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+cmake_minimum_required(VERSION 3.18)
+project(gr-sise VERSION 1.0.0 LANGUAGES CXX C)
+
+if(NOT CMAKE_BUILD_TYPE)
+    set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+option(ENABLE_PYTHON "Build the Python module, the GRC blocks and gr_sise" ON)
+option(ENABLE_TESTING "Build the tests" ON)
+
+list(PREPEND CMAKE_MODULE_PATH ${PROJECT_SOURCE_DIR}/cmake)
+include(Dependencies)
+
+set(CMAKE_CXX_STANDARD 17)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+add_compile_options(-Wall -Wextra -fno-math-errno -fcx-limited-range)
+
+add_subdirectory(lib)
+install(DIRECTORY include/gnuradio TYPE INCLUDE)
+
+if(ENABLE_PYTHON)
+    add_subdirectory(python/sise)
+    add_subdirectory(apps)
+    configure_file(cmake/env.sh.in env.sh @ONLY)
+endif()
+
+if(ENABLE_TESTING)
+    enable_testing()
+    add_subdirectory(tests)
+endif()

@@ -1,0 +1,27 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <complex>
+#include <cstddef>
+
+namespace gr::sise {
+
+using cfloat = std::complex<float>;
+
+//! LLRs are natural-log ratios, positive for bit 1, and clipped to this magnitude.
+constexpr float max_llr = 50.0F;
+
+//! Past any of these, a call throws std::invalid_argument before it does any work.
+namespace limits {
+constexpr std::size_t frame_items = std::size_t{ 1 } << 25; //!< bits or samples
+constexpr std::size_t taps = 4096;                          //!< of one sub-channel
+constexpr std::size_t filter_taps = 32768;
+constexpr std::size_t subchannels = 64;
+constexpr std::size_t constellation_points = 256;
+constexpr std::size_t trellis_states = std::size_t{ 1 } << 15;
+constexpr std::size_t trellis_branches = std::size_t{ 1 } << 18;
+constexpr std::size_t branch_equalizers = 8;
+constexpr int iterations = 1000;
+} // namespace limits
+
+} // namespace gr::sise
