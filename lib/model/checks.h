@@ -37,7 +37,7 @@ SISE_API void require_llrs(const char* name, const float* values, std::size_t co
 //! Refuses anything but 0 and 1.
 void require_bits(const char* name, const std::uint8_t* bits, std::size_t count);
 
-//! Trimmed and in lower case, as names are compared.
+//! Without spaces and in lower case, as names are compared.
 std::string normalized(const std::string& name);
 std::vector<std::string> split(const std::string& text, char separator);
 std::string join(const std::vector<std::string>& names);

@@ -22,12 +22,21 @@ namespace gr::sise {
  * Polynomials are octal, with the newest bit most significant; the longest sets the
  * constraint length, 2 to 9. The options are `terminated` or `unterminated` (rsc is
  * unterminated by default, the others terminated), `puncture=1101` (a repeating mask
- * over the output bits; 0 drops one) and `crc8`, `crc16`, `crc24` or `crc32`.
+ * over the output bits; 0 drops one), and `crc8`, `crc16`, `crc24`, `crc32` or
+ * `crc=WIDTH,POLYNOMIAL,INITIAL,FINAL[,reflected]` with the last three in hexadecimal.
  */
 class SISE_API code
 {
 public:
     enum class family { none, conv, rsc, turbo };
+
+    struct checksum {
+        std::size_t bits = 0; //!< 0 for no CRC
+        std::uint32_t polynomial = 0;
+        std::uint32_t initial = 0;
+        std::uint32_t final_xor = 0;
+        bool reflected = false; //!< bytes enter least significant bit first
+    };
 
     //! \throws std::invalid_argument naming the part that is not supported
     explicit code(const std::string& text = "rsc");
@@ -38,7 +47,7 @@ public:
     const std::vector<unsigned>& polynomials() const { return d_polynomials; }
     bool terminated() const { return d_terminated; }
     const std::vector<std::uint8_t>& puncturing() const { return d_puncturing; }
-    std::size_t crc_bits() const { return d_crc_bits; }
+    const checksum& crc() const { return d_crc; }
 
     //! Length of the codeword, with CRC, tail and puncturing.
     std::size_t coded_bits(std::size_t message_bits) const;
@@ -54,7 +63,7 @@ private:
     std::vector<unsigned> d_polynomials;
     bool d_terminated = false;
     std::vector<std::uint8_t> d_puncturing{ 1 };
-    std::size_t d_crc_bits = 0;
+    checksum d_crc;
 };
 
 } // namespace gr::sise

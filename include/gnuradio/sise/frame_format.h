@@ -14,9 +14,9 @@ namespace gr::sise {
  * Zero bits fill the last symbol. The code `none` is never interleaved.
  */
 struct SISE_API frame_format {
-    sise::code code;
-    sise::interleaver interleaver;
-    sise::modulation modulation;
+    sise::code code{ "rsc" };
+    sise::interleaver interleaver{ "random" };
+    sise::modulation modulation{ "bpsk" };
 
     std::size_t symbols(std::size_t message_bits) const;
 

@@ -15,12 +15,14 @@ constexpr float max_llr = 50.0F;
 namespace limits {
 constexpr std::size_t frame_items = std::size_t{ 1 } << 25; //!< bits or samples
 constexpr std::size_t taps = 4096;                          //!< of one sub-channel
+constexpr std::size_t estimated_taps = 1024;
 constexpr std::size_t filter_taps = 32768;
 constexpr std::size_t subchannels = 64;
 constexpr std::size_t constellation_points = 256;
 constexpr std::size_t trellis_states = std::size_t{ 1 } << 15;
 constexpr std::size_t trellis_branches = std::size_t{ 1 } << 18;
 constexpr std::size_t branch_equalizers = 8;
+constexpr std::size_t threads = 256;
 constexpr int iterations = 1000;
 } // namespace limits
 

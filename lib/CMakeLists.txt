@@ -1,0 +1,69 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+# A folder is a layer, and includes only the layers before it.
+add_subdirectory(simd)
+
+set(kernel_sources
+    model/channel.cc
+    model/checks.cc
+    model/correlation.cc
+    model/fft.cc
+    model/modulation.cc
+    model/observation.cc
+    model/propagation.cc
+    model/whitened.cc
+    model/worker_pool.cc
+    coding/code.cc
+    coding/crc.cc
+    coding/decoder.cc
+    coding/encoder.cc
+    coding/interleaver.cc
+    coding/shift_register.cc
+    coding/soft_decoders.cc
+    equalizers/arbiter.cc
+    equalizers/channel_trellis.cc
+    equalizers/decision_feedback.cc
+    equalizers/equalizer.cc
+    equalizers/forward_filter.cc
+    equalizers/frequency_domain_ep.cc
+    equalizers/linear.cc
+    equalizers/map.cc
+    equalizers/mmse_design.cc
+    equalizers/planar_equalizer.cc
+    equalizers/spectral_filter.cc
+    receivers/decorrelator.cc
+    receivers/receiver.cc
+    receivers/schedule.cc
+    receivers/stop_rule.cc
+    link/estimate.cc
+    study/error_rate.cc
+    study/trial.cc
+)
+
+# The tests link these objects, and so reach what the library does not export.
+add_library(sise-kernels OBJECT ${kernel_sources})
+target_link_libraries(sise-kernels
+    PUBLIC sise-simd gnuradio::gnuradio-fft gnuradio::gnuradio-filter Volk::volk
+           PkgConfig::FFTW Eigen3::Eigen)
+
+add_library(gnuradio-sise SHARED
+    blocks/channel_base.cc
+    blocks/combiner_impl.cc
+    blocks/error_counter_impl.cc
+    blocks/frame_encoder_impl.cc
+    blocks/isi_channel_impl.cc
+    blocks/packet_base.cc
+    blocks/packet_pairing.cc
+    blocks/packet_reader.cc
+    blocks/soft_equalizer_impl.cc
+    blocks/tag_values.cc
+    blocks/turbo_decoder_impl.cc
+    blocks/turbo_equalizer_impl.cc
+)
+target_link_libraries(gnuradio-sise
+    PUBLIC gnuradio::gnuradio-runtime
+    PRIVATE $<BUILD_INTERFACE:sise-simd> $<BUILD_INTERFACE:sise-kernels>)
+target_include_directories(gnuradio-sise
+    PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:include>)
+set_target_properties(gnuradio-sise PROPERTIES
+    VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
+install(TARGETS gnuradio-sise EXPORT gnuradio-sise)

@@ -1,0 +1,125 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/tag_values.h"
+
+#include "model/checks.h"
+
+#include <cmath>
+
+namespace gr::sise {
+namespace {
+
+using numbers = std::vector<std::complex<double>>;
+
+template <typename T>
+numbers widened(const std::vector<T>& values)
+{
+    return { values.begin(), values.end() };
+}
+
+std::complex<double> to_number(const char* name, const pmt::pmt_t& value)
+{
+    if (!pmt::is_number(value)) {
+        refuse(name, " must be a number or a vector of numbers, not ", describe(value));
+    }
+    return pmt::is_uint64(value) ? static_cast<double>(pmt::to_uint64(value))
+                                 : pmt::to_complex(value);
+}
+
+numbers to_numbers(const char* name, const pmt::pmt_t& value)
+{
+    if (pmt::is_c32vector(value)) {
+        return widened(pmt::c32vector_elements(value));
+    }
+    if (pmt::is_f32vector(value)) {
+        return widened(pmt::f32vector_elements(value));
+    }
+    if (pmt::is_f64vector(value)) {
+        return widened(pmt::f64vector_elements(value));
+    }
+    if (pmt::is_c64vector(value)) {
+        return pmt::c64vector_elements(value);
+    }
+    if (!pmt::is_vector(value) && !pmt::is_tuple(value)) {
+        return { to_number(name, value) };
+    }
+    numbers result;
+    for (std::size_t i = 0; i < pmt::length(value); ++i) {
+        result.push_back(to_number(name,
+                                   pmt::is_vector(value) ? pmt::vector_ref(value, i)
+                                                         : pmt::tuple_ref(value, i)));
+    }
+    return result;
+}
+
+} // namespace
+
+const tag_keys& keys()
+{
+    static const tag_keys instance;
+    return instance;
+}
+
+std::optional<std::uint64_t> whole_number(const pmt::pmt_t& value)
+{
+    if (pmt::is_uint64(value)) {
+        return pmt::to_uint64(value);
+    }
+    if (pmt::is_integer(value) || pmt::is_real(value)) {
+        const double number = pmt::to_double(value);
+        if (number >= 0 && number < 9e15 && number == std::floor(number)) {
+            return static_cast<std::uint64_t>(number);
+        }
+    }
+    return std::nullopt;
+}
+
+std::string describe(const pmt::pmt_t& value)
+{
+    if (pmt::is_uniform_vector(value) || pmt::is_vector(value)) {
+        return "a vector";
+    }
+    return pmt::write_string(value).substr(0, 40);
+}
+
+channel updated(const channel& base, const pmt::pmt_t& taps, const pmt::pmt_t& noise_var)
+{
+    std::vector<double> variances = base.noise_var();
+    if (noise_var) {
+        variances.clear();
+        for (const auto& value : to_numbers("noise_var", noise_var)) {
+            if (value.imag() != 0) {
+                refuse("noise_var must be real, not ", value);
+            }
+            variances.push_back(value.real());
+        }
+    }
+    if (!taps) {
+        return { base.taps(), variances };
+    }
+    const numbers values = to_numbers("taps", taps);
+    return channel::interleaved(
+        std::vector<cfloat>(values.begin(), values.end()), base.subchannels(), variances);
+}
+
+std::size_t message_bits_from(const pmt::pmt_t& value, std::size_t otherwise)
+{
+    if (!value) {
+        return otherwise;
+    }
+    const auto bits = whole_number(value);
+    if (!bits || *bits > limits::frame_items) {
+        refuse("the message_bits tag must be a whole number up to ",
+               limits::frame_items,
+               ", not ",
+               describe(value));
+    }
+    return *bits;
+}
+
+pmt::pmt_t number_or_vector(const std::vector<double>& values)
+{
+    return values.size() == 1 ? pmt::from_double(values[0])
+                              : pmt::init_f64vector(values.size(), values);
+}
+
+} // namespace gr::sise

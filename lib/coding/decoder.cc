@@ -1,0 +1,121 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "coding/crc.h"
+#include "coding/encoder.h"
+#include "coding/soft_decoders.h"
+#include "model/checks.h"
+#include "simd/sequences.h"
+#include "simd/targets.h"
+
+#include <gnuradio/sise/decoder.h>
+
+#include <algorithm>
+#include <array>
+
+namespace gr::sise {
+
+struct decoder::impl {
+    explicit impl(const frame_format& frame)
+        : format(frame), core(soft_decoder::make(frame.code))
+    {
+    }
+
+    //! Joins interleaver, puncturing and the core's own order into one table.
+    void arrange(std::size_t bits)
+    {
+        const auto order = sending_order(format, format.code.coded_bits(bits));
+        message_bits = 0;
+        const auto all_places = core->arrange(bits + format.code.crc().bits);
+        const auto& mask = format.code.puncturing();
+        std::vector<std::uint32_t> kept;
+        for (std::size_t i = 0; i < all_places.size(); ++i) {
+            if (mask[i % mask.size()] != 0) {
+                kept.push_back(all_places[i]);
+            }
+        }
+        places.resize(order.size());
+        std::transform(order.begin(),
+                       order.end(),
+                       places.begin(),
+                       [&kept](std::uint32_t i) { return kept[i]; });
+        input.assign(*std::max_element(all_places.begin(), all_places.end()) + 1, 0.0F);
+        output.resize(input.size());
+        message_bits = bits;
+    }
+
+    void decide()
+    {
+        const auto& crc = format.code.crc();
+        result.bits.resize(result.llr.size());
+        std::transform(result.llr.data(),
+                       result.llr.data() + result.llr.size(),
+                       result.bits.data(),
+                       [](float llr) { return llr > 0; });
+        if (crc.bits > 0) {
+            std::array<std::uint8_t, 32> check{};
+            compute_crc(crc, result.bits.data(), message_bits, check.data());
+            result.crc_ok = std::equal(
+                check.data(), check.data() + crc.bits, &result.bits[message_bits]);
+        }
+        result.bits.resize(message_bits);
+        result.llr.resize(message_bits);
+    }
+
+    frame_format format;
+    std::unique_ptr<soft_decoder> core;
+    std::size_t message_bits = 0;
+    std::vector<std::uint32_t> places; //!< of each sent bit, in input and output
+    std::vector<float> input;
+    std::vector<float> output;
+    decoded_message result;
+};
+
+decoder::decoder(const frame_format& format) : d_impl(std::make_unique<impl>(format)) {}
+
+decoder::~decoder() = default;
+
+const decoded_message& decoder::decode(const float* llr,
+                                       std::size_t count,
+                                       std::size_t message_bits,
+                                       float* extrinsic)
+{
+    impl& self = *d_impl;
+    require_range<std::size_t>("the number of LLRs", count, 1, limits::frame_items);
+    require_range<std::size_t>("message_bits", message_bits, 0, limits::frame_items);
+    const std::size_t per_symbol = self.format.modulation.bits_per_symbol();
+    if (count % per_symbol != 0) {
+        refuse(count, " LLRs are not a whole number of symbols of ", per_symbol, " bits");
+    }
+    const std::size_t bits =
+        message_bits != 0 ? message_bits : self.format.message_bits(count / per_symbol);
+    if (self.format.symbols(bits) != count / per_symbol) {
+        refuse("message_bits ",
+               bits,
+               " gives ",
+               self.format.symbols(bits),
+               " symbols, but the frame has ",
+               count / per_symbol);
+    }
+    if (bits != self.message_bits) {
+        self.arrange(bits);
+    }
+
+    const simd::flush_denormals flushing;
+    const std::uint32_t* places = self.places.data();
+    const std::size_t coded = self.places.size();
+    float* input = self.input.data();
+    float* output = self.output.data();
+    for (std::size_t i = 0; i < coded; ++i) {
+        input[places[i]] = llr[i];
+    }
+    simd::scale(input, 1.0F, max_llr, self.input.size(), input);
+    self.result.llr.resize(bits + self.format.code.crc().bits);
+    self.core->decode(input, output, self.result.llr.data());
+    for (std::size_t i = 0; i < coded; ++i) {
+        extrinsic[i] = output[places[i]];
+    }
+    std::fill(extrinsic + coded, extrinsic + count, -max_llr); // the last symbol's fill
+    self.decide();
+    return self.result;
+}
+
+} // namespace gr::sise

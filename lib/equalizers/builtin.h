@@ -1,0 +1,16 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "equalizers/forward_filter.h"
+
+// The built-in equalizers. equalizer::make() knows them by name.
+namespace gr::sise {
+
+equalizer::sptr make_linear(const filter_settings& settings);
+equalizer::sptr make_dfe(const filter_settings& settings);
+equalizer::sptr make_bidfe(const filter_settings& settings);
+equalizer::sptr make_bad(const filter_settings& settings);
+equalizer::sptr make_map();
+equalizer::sptr make_frequency_domain_ep();
+
+} // namespace gr::sise

@@ -1,0 +1,150 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "equalizers/builtin.h"
+#include "model/checks.h"
+
+#include <map>
+#include <mutex>
+
+namespace gr::sise {
+namespace {
+
+struct builtin {
+    std::string name;
+    bool has_filter;
+    std::function<equalizer::sptr(std::size_t taps)> make;
+};
+
+std::vector<builtin> list_builtins()
+{
+    using maker = equalizer::sptr (*)(const filter_settings&);
+    const std::pair<std::string, maker> structures[] = { { "-le", make_linear },
+                                                         { "-dfe", make_dfe },
+                                                         { "-bidfe", make_bidfe } };
+    const std::pair<std::string, adaptation> modes[] = {
+        { "ti", adaptation::time_invariant },
+        { "qti", adaptation::quasi_invariant },
+        { "tv", adaptation::time_varying }
+    };
+    std::vector<builtin> all;
+    for (const auto& structure : structures) {
+        for (const auto& mode : modes) {
+            all.push_back({ mode.first + structure.first, true, [=](std::size_t taps) {
+                               return structure.second({ mode.second, taps });
+                           } });
+        }
+    }
+    all.push_back({ "bad", true, [](std::size_t taps) {
+                       return make_bad({ adaptation::time_invariant, taps });
+                   } });
+    all.push_back({ "map", false, [](std::size_t) { return make_map(); } });
+    all.push_back(
+        { "fd-ep", false, [](std::size_t) { return make_frequency_domain_ep(); } });
+    return all;
+}
+
+const builtin* find_builtin(const std::string& name)
+{
+    static const auto all = list_builtins();
+    const auto found =
+        std::find_if(all.begin(), all.end(), [&name](const builtin& entry) {
+            return entry.name == name;
+        });
+    return found == all.end() ? nullptr : &*found;
+}
+
+struct registry {
+    std::mutex mutex;
+    std::map<std::string, std::shared_ptr<std::function<equalizer::sptr()>>> factories;
+};
+
+//! Never destroyed: a factory written in Python must not outlive the interpreter.
+registry& registered()
+{
+    static auto* const instance = new registry;
+    return *instance;
+}
+
+equalizer::sptr make_registered(const std::string& name)
+{
+    std::unique_lock lock(registered().mutex);
+    const auto found = registered().factories.find(name);
+    if (found == registered().factories.end()) {
+        return nullptr;
+    }
+    const auto factory = found->second;
+    lock.unlock();
+    auto made = (*factory)();
+    if (!made) {
+        refuse("the factory of equalizer '", name, "' returned none");
+    }
+    return made;
+}
+
+} // namespace
+
+equalizer::~equalizer() = default;
+
+void equalizer::decide(const observation& frame,
+                       const float* prior,
+                       const float* extrinsic,
+                       std::uint8_t* bits)
+{
+    const std::size_t count = frame.bits();
+    for (std::size_t i = 0; i < count; ++i) {
+        bits[i] = extrinsic[i] + (prior != nullptr ? prior[i] : 0.0F) > 0 ? 1 : 0;
+    }
+}
+
+void equalizer::check(const observation& /*frame*/) const {}
+
+equalizer::sptr equalizer::make(const std::string& name)
+{
+    const auto fields = split(normalized(name), '/');
+    const builtin* entry = find_builtin(fields[0]);
+    if (entry != nullptr && fields.size() == 1) {
+        return entry->make(0);
+    }
+    if (entry != nullptr && entry->has_filter && fields.size() == 2) {
+        const std::uint64_t taps = parse_unsigned("a filter's length", fields[1]);
+        require_range<std::uint64_t>("a filter's length", taps, 1, limits::filter_taps);
+        return entry->make(taps);
+    }
+    if (auto made = make_registered(normalized(name))) {
+        return made;
+    }
+    refuse("unknown equalizer '", name, "'; the names are ", join(names()));
+}
+
+std::vector<std::string> equalizer::names()
+{
+    std::vector<std::string> result;
+    for (const auto& entry : list_builtins()) {
+        result.push_back(entry.name);
+    }
+    const std::lock_guard lock(registered().mutex);
+    for (const auto& entry : registered().factories) {
+        result.push_back(entry.first);
+    }
+    return result;
+}
+
+void equalizer::register_name(const std::string& name, std::function<sptr()> factory)
+{
+    if (name.empty() ||
+        name.find_first_not_of("abcdefghijklmnopqrstuvwxyz0123456789-_") !=
+            std::string::npos) {
+        refuse(
+            "an equalizer's name may hold lower-case letters, digits, '-' and '_', not '",
+            name,
+            "'");
+    }
+    if (find_builtin(name) != nullptr || name == "auto" || name == "sise" ||
+        name == "sise1" || name == "sise2") {
+        refuse("the equalizer name '", name, "' is built in; choose another");
+    }
+    auto entry = std::make_shared<std::function<sptr()>>(std::move(factory));
+    const std::lock_guard lock(registered().mutex);
+    registered().factories[name].swap(entry);
+}
+
+} // namespace gr::sise

@@ -1,0 +1,435 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "simd/bcjr.h"
+
+#include "simd/segments.h"
+
+// clang-format off
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "simd/bcjr.cc"
+#include <hwy/foreach_target.h>
+#include "simd/semirings-inl.h"
+// clang-format on
+
+HWY_BEFORE_NAMESPACE();
+namespace gr::sise::simd::HWY_NAMESPACE {
+
+constexpr std::size_t max_table = 256; // inputs, or labels made of bits
+
+//! A piece of the job in rows, and the working memory.
+struct bcjr_rows {
+    std::size_t rows;
+    std::size_t size;   //!< floats in one sequence
+    std::size_t window; //!< rows between checkpoints
+    bool starts_in_zero;
+    bool ends_in_zero;
+    bool wants_labels;
+    float* observed;
+    float* prior;
+    float* input_llr;
+    float* label_llr;
+    float* forward_marks; //!< the state weights where each window starts
+    float* backward_marks;
+    float* carried; //!< the state weights between windows
+    float* alpha;   //!< for each row of a window, and one more
+    float* beta;    //!< two rows
+    float* gamma;   //!< label weights for each row of a window
+    float* entry;   //!< input weights for each row of a window
+};
+
+//! \tparam Binary the trellis has two inputs, which keeps the sums in registers
+template <typename Ring, bool Binary>
+class forward_backward
+{
+public:
+    forward_backward(const trellis& graph, const bcjr_rows& rows)
+        : d_graph(graph),
+          d_rows(rows),
+          d_state_size(graph.states * lanes),
+          d_least(all(Ring::one))
+    {
+    }
+
+    //! \return false if the arithmetic ran out of range
+    bool run()
+    {
+        sweep<true>();
+        sweep<false>();
+        return hn::AllTrue(tag(), hn::Ge(d_least, all(Ring::least_safe)));
+    }
+
+private:
+    std::size_t input_bits() const { return Binary ? 1 : d_graph.input_bits; }
+    std::size_t inputs() const { return std::size_t{ 1 } << input_bits(); }
+
+    //! Runs the segments, then again from their neighbours' ends until they meet.
+    template <bool Forward>
+    void sweep()
+    {
+        const std::size_t windows = (d_rows.rows + d_rows.window - 1) / d_rows.window;
+        float* marks = Forward ? d_rows.forward_marks : d_rows.backward_marks;
+        float* carried = d_rows.carried;
+        std::fill_n(carried, d_state_size, Ring::one);
+        if (Forward ? d_rows.starts_in_zero : d_rows.ends_in_zero) {
+            for (std::size_t s = 1; s < d_graph.states; ++s) {
+                carried[s * lanes + (Forward ? 0 : lanes - 1)] = Ring::zero;
+            }
+        }
+        for (std::size_t pass = 0; pass < lanes; ++pass) {
+            for (std::size_t i = 0; i < windows; ++i) {
+                float* mark = marks + i * d_state_size;
+                if (pass > 0 && close(carried, mark)) {
+                    return;
+                }
+                std::copy_n(carried, d_state_size, mark);
+                for (std::size_t lane = 0; lane < lanes; lane += width) {
+                    if (Forward) {
+                        forward_window(i, lane, carried);
+                    } else {
+                        backward_window(windows - 1 - i, lane);
+                    }
+                }
+            }
+            std::copy_n(carried, d_state_size, d_rows.beta);
+            std::copy_n(marks, d_state_size, carried);
+            (Forward ? pass_to_next_lane
+                     : pass_to_previous_lane)(d_rows.beta, d_graph.states, carried);
+        }
+    }
+
+    bool close(const float* a, const float* b) const
+    {
+        for (std::size_t i = 0; i < d_state_size; i += width) {
+            if (!Ring::close(load(a + i), load(b + i))) {
+                return false;
+            }
+        }
+        return true;
+    }
+
+    HWY_INLINE void copy_states(const float* from, vec factor, float* to) const
+    {
+        for (std::size_t i = 0; i < d_state_size; i += lanes) {
+            store(Ring::mul(load(from + i), factor), to + i);
+        }
+    }
+
+    //! The weight of every combination of some bits, from their LLRs.
+    HWY_INLINE void expand(const float* llrs, std::size_t bits, float* table) const
+    {
+        const odds first = Ring::from_llr(load(llrs));
+        store(first.zero, table);
+        store(first.one, table + lanes);
+        for (std::size_t j = 1, size = 2; j < bits; ++j, size *= 2) {
+            const odds bit = Ring::from_llr(load(llrs + j * d_rows.size));
+            for (std::size_t i = size; i-- > 0;) {
+                const vec weight = load(table + i * lanes);
+                store(Ring::mul(weight, bit.one), table + (2 * i + 1) * lanes);
+                store(Ring::mul(weight, bit.zero), table + 2 * i * lanes);
+            }
+        }
+    }
+
+    //! Each bit's LLR from sums over the combinations, weighted by the other bits alone.
+    HWY_INLINE void
+    extract(const vec* sums, const float* llrs, std::size_t bits, float* out) const
+    {
+        odds weights[8];
+        for (std::size_t j = 0; j < bits && bits > 1; ++j) {
+            weights[j] = Ring::from_llr(load(llrs + j * d_rows.size));
+        }
+        vec folded[max_table / 2];
+        for (std::size_t kept = 0; kept < bits; ++kept) {
+            const vec* from = sums;
+            std::size_t size = std::size_t{ 1 } << bits;
+            for (std::size_t j = 0; j < kept; ++j, from = folded) {
+                size /= 2;
+                for (std::size_t i = 0; i < size; ++i) {
+                    folded[i] = Ring::mul_add(from[i],
+                                              weights[j].zero,
+                                              Ring::mul(from[i + size], weights[j].one));
+                }
+            }
+            for (std::size_t j = bits - 1; j > kept; --j, from = folded) {
+                size /= 2;
+                for (std::size_t i = 0; i < size; ++i) {
+                    folded[i] = Ring::mul_add(from[2 * i],
+                                              weights[j].zero,
+                                              Ring::mul(from[2 * i + 1], weights[j].one));
+                }
+            }
+            store(clip(Ring::to_llr({ from[0], from[1] })), out + kept * d_rows.size);
+        }
+    }
+
+    HWY_INLINE void weigh_labels(const float* observed, float* gamma) const
+    {
+        const std::size_t dimensions = d_graph.dimensions;
+        const std::size_t labels = d_graph.labels;
+        if (d_graph.points.empty()) {
+            expand(observed, dimensions, gamma);
+            return;
+        }
+        const float* point = d_graph.points.data();
+        const float* bias = d_graph.bias.data();
+        const std::size_t stride = d_rows.size;
+        const vec first = load(observed);
+        vec best = all(never);
+        for (std::size_t i = 0; i < labels; ++i, point += dimensions) {
+            vec metric = hn::MulAdd(first, all(point[0]), all(bias[i]));
+            for (std::size_t d = 1; d < dimensions; ++d) {
+                metric = hn::MulAdd(load(observed + d * stride), all(point[d]), metric);
+            }
+            store(metric, gamma + i * lanes);
+            best = hn::Max(best, metric);
+        }
+        for (std::size_t i = 0; i < labels; ++i) {
+            store(Ring::from_log(load(gamma + i * lanes) - best), gamma + i * lanes);
+        }
+    }
+
+    //! Fills alpha, gamma and entry for a window; `end` receives its last weights.
+    std::size_t forward_window(std::size_t index, std::size_t lane, float* end)
+    {
+        const std::size_t first = index * d_rows.window;
+        const std::size_t count = std::min(d_rows.window, d_rows.rows - first);
+        const std::size_t size = d_state_size;
+        const std::size_t fan = inputs();
+        for (std::size_t t = 0; t < count; ++t) {
+            const std::size_t at = (first + t) * lanes + lane;
+            weigh_labels(d_rows.observed + at, d_rows.gamma + t * d_graph.labels * lanes);
+            expand(d_rows.prior + at, input_bits(), d_rows.entry + t * fan * lanes);
+        }
+        vec norm = all(Ring::one);
+        copy_states(d_rows.forward_marks + index * size + lane, norm, d_rows.alpha);
+        for (std::size_t t = 0; t < count; ++t) {
+            const float* gamma = d_rows.gamma + t * d_graph.labels * lanes;
+            const float* entry = d_rows.entry + t * fan * lanes;
+            const float* before = d_rows.alpha + t * size;
+            float* after = d_rows.alpha + (t + 1) * size;
+            const trellis::branch* branch = d_graph.incoming.data();
+            vec total = all(Ring::zero);
+            for (std::size_t s = 0; s < size; s += lanes) {
+                vec sum = Ring::mul(
+                    load(before + branch->state),
+                    Ring::mul(load(gamma + branch->label), load(entry + branch->input)));
+                ++branch;
+                for (std::size_t x = 1; x < fan; ++x, ++branch) {
+                    sum = Ring::mul_add(load(before + branch->state),
+                                        Ring::mul(load(gamma + branch->label),
+                                                  load(entry + branch->input)),
+                                        sum);
+                }
+                sum = Ring::mul(sum, norm);
+                store(sum, after + s);
+                total = Ring::add(total, sum);
+            }
+            norm = Ring::inverse(total);
+        }
+        if (end != nullptr) {
+            copy_states(d_rows.alpha + count * size, norm, end + lane);
+        }
+        return count;
+    }
+
+    void backward_window(std::size_t index, std::size_t lane)
+    {
+        const std::size_t count = forward_window(index, lane, nullptr);
+        float* after = d_rows.beta;
+        float* before = after + d_state_size;
+        vec norm = all(Ring::one);
+        copy_states(d_rows.carried + lane, norm, after);
+        for (std::size_t t = count; t-- > 0; std::swap(before, after)) {
+            const std::size_t at = (index * d_rows.window + t) * lanes + lane;
+            if (d_rows.wants_labels) {
+                emit_labels(t, at, after);
+            }
+            norm = backward_step(t, at, after, norm, before);
+        }
+        copy_states(after, norm, d_rows.carried + lane);
+    }
+
+    //! Also writes the inputs' LLRs. \return the factor that normalizes `before`
+    HWY_INLINE vec backward_step(
+        std::size_t t, std::size_t at, const float* after, vec norm, float* before)
+    {
+        const std::size_t size = d_state_size;
+        const std::size_t fan = inputs();
+        const float* alpha = d_rows.alpha + t * size;
+        const float* gamma = d_rows.gamma + t * d_graph.labels * lanes;
+        vec entry[Binary ? 2 : max_table];
+        vec sums[Binary ? 2 : max_table];
+        for (std::size_t x = 0; x < fan; ++x) {
+            entry[x] = load(d_rows.entry + (t * fan + x) * lanes);
+            sums[x] = all(Ring::zero);
+        }
+        const trellis::branch* branch = d_graph.outgoing.data();
+        vec total = all(Ring::zero);
+        for (std::size_t s = 0; s < size; s += lanes) {
+            const vec here = load(alpha + s);
+            vec sum = all(Ring::zero);
+            for (std::size_t x = 0; x < fan; ++x, ++branch) {
+                const vec onward =
+                    Ring::mul(load(gamma + branch->label), load(after + branch->state));
+                sums[x] = Ring::mul_add(here, onward, sums[x]);
+                sum = Ring::mul_add(entry[x], onward, sum);
+            }
+            sum = Ring::mul(sum, norm);
+            store(sum, before + s);
+            total = Ring::add(total, sum);
+        }
+        vec evidence = all(Ring::zero);
+        for (std::size_t x = 0; x < fan; ++x) {
+            evidence = Ring::mul_add(entry[x], sums[x], evidence);
+        }
+        d_least = hn::Min(d_least, evidence);
+        extract(sums, d_rows.prior + at, input_bits(), d_rows.input_llr + at);
+        return Ring::inverse(total);
+    }
+
+    HWY_INLINE void emit_labels(std::size_t t, std::size_t at, const float* after) const
+    {
+        const std::size_t fan = inputs();
+        const float* alpha = d_rows.alpha + t * d_state_size;
+        const float* entry = d_rows.entry + t * fan * lanes;
+        vec sums[max_table];
+        for (std::size_t i = 0; i < d_graph.labels; ++i) {
+            sums[i] = all(Ring::zero);
+        }
+        const trellis::branch* branch = d_graph.outgoing.data();
+        for (std::size_t s = 0; s < d_state_size; s += lanes) {
+            for (std::size_t x = 0; x < fan; ++x, ++branch) {
+                vec& sum = sums[branch->label / lanes];
+                sum = Ring::mul_add(Ring::mul(load(alpha + s), load(entry + x * lanes)),
+                                    load(after + branch->state),
+                                    sum);
+            }
+        }
+        extract(sums, d_rows.observed + at, d_graph.dimensions, d_rows.label_llr + at);
+    }
+
+    const trellis& d_graph;
+    const bcjr_rows d_rows;
+    const std::size_t d_state_size;
+    vec d_least;
+};
+
+bcjr_rows lay_out(const trellis& graph, std::size_t count, aligned_floats& work)
+{
+    bcjr_rows rows{};
+    rows.rows = count;
+    rows.size = count * lanes;
+    rows.window = count > 256 ? 16 : 8;
+    const std::size_t states = graph.states * lanes;
+    const std::size_t marks = (count / rows.window + 1) * states;
+    const std::size_t label_bits = graph.points.empty() ? graph.dimensions : 0;
+    const std::pair<float**, std::size_t> parts[] = {
+        { &rows.observed, graph.dimensions * rows.size },
+        { &rows.prior, graph.input_bits * rows.size },
+        { &rows.input_llr, graph.input_bits * rows.size },
+        { &rows.label_llr, label_bits * rows.size },
+        { &rows.forward_marks, marks },
+        { &rows.backward_marks, marks },
+        { &rows.carried, states },
+        { &rows.alpha, (rows.window + 1) * states },
+        { &rows.beta, 2 * states },
+        { &rows.gamma, rows.window * graph.labels * lanes },
+        { &rows.entry, (rows.window << graph.input_bits) * lanes },
+    };
+    std::size_t needed = 0;
+    for (const auto& part : parts) {
+        needed += part.second;
+    }
+    float* next = scratch(work, needed);
+    for (const auto& part : parts) {
+        *part.first = next;
+        next += part.second;
+    }
+    return rows;
+}
+
+//! Solves steps [begin, end) and keeps the LLRs of [keep_begin, keep_end).
+void solve_piece(const trellis& graph,
+                 const bcjr_job& job,
+                 std::ptrdiff_t begin,
+                 std::ptrdiff_t end,
+                 std::ptrdiff_t keep_begin,
+                 std::ptrdiff_t keep_end,
+                 aligned_floats& work)
+{
+    bcjr_rows rows = lay_out(graph, segment_length(end - begin), work);
+    // The rows end with the piece. What they hold before the frame rests in state 0.
+    const std::ptrdiff_t first = end - static_cast<std::ptrdiff_t>(rows.size);
+    const auto inputs = static_cast<std::ptrdiff_t>(job.inputs);
+    rows.starts_in_zero = first <= 0;
+    rows.ends_in_zero = job.ends_in_zero && end == static_cast<std::ptrdiff_t>(job.steps);
+    rows.wants_labels = !job.label_llr.empty();
+    for (std::size_t d = 0; d < graph.dimensions; ++d) {
+        const float at_rest =
+            graph.points.empty()
+                ? 0.0F
+                : graph.points[graph.outgoing[0].label / lanes * graph.dimensions + d];
+        simd::to_rows(job.observed[d],
+                      { rows.rows, first, 0, end },
+                      at_rest,
+                      rows.observed + d * rows.size);
+    }
+    for (std::size_t j = 0; j < graph.input_bits; ++j) {
+        simd::to_rows(job.prior[j],
+                      { rows.rows, first, 0, inputs },
+                      never,
+                      rows.prior + j * rows.size);
+    }
+
+    const bool in_range = graph.input_bits == 1
+                              ? forward_backward<probabilities, true>(graph, rows).run()
+                              : forward_backward<probabilities, false>(graph, rows).run();
+    if (!in_range) {
+        forward_backward<logarithms, false>(graph, rows).run();
+    }
+
+    for (std::size_t j = 0; j < job.input_llr.size(); ++j) {
+        simd::from_rows(rows.input_llr + j * rows.size,
+                        { rows.rows, first, keep_begin, std::min(keep_end, inputs) },
+                        job.input_llr[j]);
+    }
+    for (std::size_t j = 0; j < job.label_llr.size(); ++j) {
+        simd::from_rows(rows.label_llr + j * rows.size,
+                        { rows.rows, first, keep_begin, keep_end },
+                        job.label_llr[j]);
+    }
+}
+
+void run_bcjr(const trellis& graph, const bcjr_job& job, aligned_floats& work)
+{
+    const auto steps = static_cast<std::ptrdiff_t>(job.steps);
+    constexpr auto overlap = static_cast<std::ptrdiff_t>(bcjr_overlap);
+    const auto pieces =
+        static_cast<std::ptrdiff_t>((job.steps + bcjr_piece - 1) / bcjr_piece);
+    for (std::ptrdiff_t i = 0; i < pieces; ++i) {
+        const std::ptrdiff_t begin = steps * i / pieces;
+        const std::ptrdiff_t end = steps * (i + 1) / pieces;
+        solve_piece(graph,
+                    job,
+                    std::max<std::ptrdiff_t>(0, begin - overlap),
+                    std::min(steps, end + overlap),
+                    begin,
+                    end,
+                    work);
+    }
+}
+
+} // namespace gr::sise::simd::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace gr::sise::simd {
+
+HWY_EXPORT(run_bcjr);
+
+void run_bcjr(const trellis& graph, const bcjr_job& job, aligned_floats& work)
+{
+    HWY_DYNAMIC_DISPATCH(run_bcjr)(graph, job, work);
+}
+
+} // namespace gr::sise::simd
+#endif

@@ -1,0 +1,193 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "simd/sequences.h"
+
+
+// clang-format off
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "simd/sequences.cc"
+#include <hwy/foreach_target.h>
+#include "simd/ops-inl.h"
+// clang-format on
+
+HWY_BEFORE_NAMESPACE();
+namespace gr::sise::simd::HWY_NAMESPACE {
+
+// Float sums move into doubles this often, so that long frames lose no precision.
+constexpr std::size_t run = 4096;
+
+void scale(const float* in, float gain, float limit, std::size_t count, float* out)
+{
+    for (std::size_t n = 0; n < count; n += width) {
+        const vec value = load_first(in + n, count - n) * all(gain);
+        store_first(clip(value, limit), out + n, count - n);
+    }
+}
+
+void mix(const float* a,
+         float gain_a,
+         const float* b,
+         float gain_b,
+         std::size_t count,
+         float* out)
+{
+    for (std::size_t n = 0; n < count; n += width) {
+        const vec first = clip(load_first(a + n, count - n)) * all(gain_a);
+        const vec second = clip(load_first(b + n, count - n));
+        store_first(clip(hn::MulAdd(second, all(gain_b), first)), out + n, count - n);
+    }
+}
+
+void reverse(const float* in, std::size_t count, float* out)
+{
+    std::size_t n = 0;
+    for (; n + width <= count; n += width) {
+        store(hn::Reverse(tag(), load(in + count - n - width)), out + n);
+    }
+    for (; n < count; ++n) {
+        out[n] = in[count - 1 - n];
+    }
+}
+
+bool all_finite(const float* values, std::size_t count)
+{
+    vec poison = all(0.0F); // 0 * x is NaN for no other x than NaN and infinity
+    for (std::size_t n = 0; n < count; n += width) {
+        poison = hn::Or(poison, hn::Abs(all(0.0F) * load_first(values + n, count - n)));
+    }
+    return total(poison) == 0.0F;
+}
+
+double expected_errors(const float* llr, std::size_t count)
+{
+    double errors = 0;
+    for (std::size_t start = 0; start < count; start += run) {
+        vec sum = all(0.0F);
+        for (std::size_t n = start; n < std::min(count, start + run); n += width) {
+            const vec e = exp_negative(hn::Neg(hn::Abs(load_first(llr + n, count - n))));
+            sum += hn::IfThenElseZero(hn::FirstN(tag(), std::min(width, count - n)),
+                                      e / (all(1.0F) + e));
+        }
+        errors += total(sum);
+    }
+    return errors;
+}
+
+double conditional_mean(const float* llr, std::size_t count)
+{
+    double above = 0;
+    double below = 0;
+    double negatives = 0;
+    for (std::size_t start = 0; start < count; start += run) {
+        vec plus = all(0.0F);
+        vec minus = plus;
+        vec counted = plus;
+        for (std::size_t n = start; n < std::min(count, start + run); n += width) {
+            const vec value = clip(load_first(llr + n, count - n));
+            plus += hn::Max(value, all(0.0F));
+            minus += hn::Min(value, all(0.0F));
+            counted += hn::IfThenElseZero(hn::Lt(value, all(0.0F)), all(1.0F));
+        }
+        above += total(plus);
+        below -= total(minus);
+        negatives += total(counted);
+    }
+    const double positives = static_cast<double>(count) - negatives;
+    if (positives == 0 || negatives == 0) {
+        return (above + below) / std::max(1.0, positives + negatives);
+    }
+    return (above / positives + below / negatives) / 2;
+}
+
+void add_noise_sums(const float* a,
+                    double mean_a,
+                    const float* b,
+                    double mean_b,
+                    std::size_t count,
+                    noise_sums& sums)
+{
+    for (std::size_t start = 0; start < count; start += run) {
+        vec aa = all(0.0F);
+        vec bb = aa;
+        vec ab = aa;
+        for (std::size_t n = start; n < std::min(count, start + run); n += width) {
+            const vec x = clip(load_first(a + n, count - n));
+            const vec y = clip(load_first(b + n, count - n));
+            const auto differ = hn::Xor(hn::Lt(x, all(0.0F)), hn::Lt(y, all(0.0F)));
+            const auto used =
+                hn::AndNot(differ, hn::FirstN(tag(), std::min(width, count - n)));
+            // The signs agree, so they drop out of every product.
+            const vec u =
+                hn::IfThenElseZero(used, hn::Abs(x) - all(static_cast<float>(mean_a)));
+            const vec v =
+                hn::IfThenElseZero(used, hn::Abs(y) - all(static_cast<float>(mean_b)));
+            aa = hn::MulAdd(u, u, aa);
+            bb = hn::MulAdd(v, v, bb);
+            ab = hn::MulAdd(u, v, ab);
+        }
+        sums.aa += total(aa);
+        sums.bb += total(bb);
+        sums.ab += total(ab);
+    }
+}
+
+} // namespace gr::sise::simd::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace gr::sise::simd {
+
+HWY_EXPORT(scale);
+HWY_EXPORT(mix);
+HWY_EXPORT(reverse);
+HWY_EXPORT(all_finite);
+HWY_EXPORT(expected_errors);
+HWY_EXPORT(conditional_mean);
+HWY_EXPORT(add_noise_sums);
+
+void scale(const float* in, float gain, float limit, std::size_t count, float* out)
+{
+    HWY_DYNAMIC_DISPATCH(scale)(in, gain, limit, count, out);
+}
+
+void mix(const float* a,
+         float gain_a,
+         const float* b,
+         float gain_b,
+         std::size_t count,
+         float* out)
+{
+    HWY_DYNAMIC_DISPATCH(mix)(a, gain_a, b, gain_b, count, out);
+}
+
+void reverse(const float* in, std::size_t count, float* out)
+{
+    HWY_DYNAMIC_DISPATCH(reverse)(in, count, out);
+}
+
+bool all_finite(const float* values, std::size_t count)
+{
+    return HWY_DYNAMIC_DISPATCH(all_finite)(values, count);
+}
+
+double expected_errors(const float* llr, std::size_t count)
+{
+    return HWY_DYNAMIC_DISPATCH(expected_errors)(llr, count);
+}
+
+double conditional_mean(const float* llr, std::size_t count)
+{
+    return HWY_DYNAMIC_DISPATCH(conditional_mean)(llr, count);
+}
+
+void add_noise_sums(const float* a,
+                    double mean_a,
+                    const float* b,
+                    double mean_b,
+                    std::size_t count,
+                    noise_sums& sums)
+{
+    HWY_DYNAMIC_DISPATCH(add_noise_sums)(a, mean_a, b, mean_b, count, sums);
+}
+
+} // namespace gr::sise::simd
+#endif

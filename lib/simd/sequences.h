@@ -1,0 +1,43 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <cstddef>
+
+// Loops over plain arrays, which need neither alignment nor slack.
+namespace gr::sise::simd {
+
+//! out = in * gain, within +-limit. NaN becomes 0. In place is allowed.
+void scale(const float* in, float gain, float limit, std::size_t count, float* out);
+
+//! out = a * gain_a + b * gain_b, each input and the sum clipped as LLRs are.
+void mix(const float* a,
+         float gain_a,
+         const float* b,
+         float gain_b,
+         std::size_t count,
+         float* out);
+
+void reverse(const float* in, std::size_t count, float* out);
+
+bool all_finite(const float* values, std::size_t count);
+
+//! How many hard decisions these LLRs expect to be wrong: the sum of 1 / (1 + e^|L|).
+double expected_errors(const float* llr, std::size_t count);
+
+//! The paper's estimate of E(L | x = +1): half the gap between the means of each sign.
+double conditional_mean(const float* llr, std::size_t count);
+
+//! Sums over the places where two sequences agree in sign, with their means removed.
+struct noise_sums {
+    double aa = 0;
+    double bb = 0;
+    double ab = 0;
+};
+void add_noise_sums(const float* a,
+                    double mean_a,
+                    const float* b,
+                    double mean_b,
+                    std::size_t count,
+                    noise_sums& sums);
+
+} // namespace gr::sise::simd

@@ -1,0 +1,58 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "study/trial.h"
+
+#include "model/checks.h"
+#include "model/propagation.h"
+
+namespace gr::sise {
+
+trial::trial(trial_setup setup)
+    : d_setup(std::move(setup)),
+      d_encoder(d_setup.format),
+      d_seen(d_setup.path, d_setup.format.modulation, d_setup.complex_samples)
+{
+    require_range<std::size_t>(
+        "message_bits", d_setup.message_bits, 1, limits::frame_items);
+    require_range("mismatch", d_setup.mismatch, 0.0, 100.0);
+    d_message.resize(d_setup.message_bits);
+    d_encoder.channel_bits(d_message.data(),
+                           d_message.size()); // refuses what cannot be sent
+}
+
+void trial::make(std::uint64_t frame)
+{
+    random_source random(d_setup.seed, 2 * frame);
+    random.fill_bits(d_message.data(), d_message.size());
+    d_channel_bits = d_encoder.channel_bits(d_message.data(), d_message.size());
+    const auto symbols =
+        d_setup.format.modulation.map(d_channel_bits.data(), d_channel_bits.size());
+
+    if (d_setup.fading || d_setup.mismatch > 0) {
+        random_source taps(d_setup.seed, 2 * frame + 1);
+        const channel path =
+            d_setup.fading ? with_fading(d_setup.path, d_setup.complex_samples, taps)
+                           : d_setup.path;
+        d_seen.set_channel(with_mismatch(path, d_setup.mismatch, taps));
+        propagate(path,
+                  symbols.data(),
+                  symbols.size(),
+                  d_setup.complex_samples,
+                  random,
+                  d_samples);
+    } else {
+        propagate(d_setup.path,
+                  symbols.data(),
+                  symbols.size(),
+                  d_setup.complex_samples,
+                  random,
+                  d_samples);
+    }
+    if (d_setup.complex_samples) {
+        d_seen.load(reinterpret_cast<const cfloat*>(d_samples.data()),
+                    d_samples.size() / 2);
+    } else {
+        d_seen.load(d_samples.data(), d_samples.size());
+    }
+}
+
+} // namespace gr::sise

@@ -1,0 +1,28 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+set(package_dir ${PROJECT_BINARY_DIR}/python/gnuradio/sise)
+
+# No link-time optimization: it is slow, and the bindings hold no hot loop.
+pybind11_add_module(_native NO_EXTRAS OPT_SIZE
+    bindings/blocks.cc
+    bindings/conversions.cc
+    bindings/model.cc
+    bindings/module.cc
+    bindings/python_equalizer.cc
+    bindings/receivers.cc
+    bindings/study.cc
+)
+target_include_directories(_native PRIVATE ${PROJECT_SOURCE_DIR}/lib)
+target_compile_definitions(_native PRIVATE SISE_VERSION="${PROJECT_VERSION}")
+target_link_libraries(_native PRIVATE gnuradio-sise)
+set_target_properties(_native PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${package_dir})
+install(TARGETS _native DESTINATION ${GR_PYTHON_DIR}/gnuradio/sise)
+
+# The build tree links to the sources, so that an edit needs no rebuild.
+file(GLOB_RECURSE package_files CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR}
+    *.py *.pyi *.yml *.typed)
+foreach(file IN LISTS package_files)
+    get_filename_component(folder ${file} DIRECTORY)
+    file(MAKE_DIRECTORY ${package_dir}/${folder})
+    file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR}/${file} ${package_dir}/${file} SYMBOLIC)
+    install(FILES ${file} DESTINATION ${GR_PYTHON_DIR}/gnuradio/sise/${folder})
+endforeach()

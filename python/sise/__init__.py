@@ -1,0 +1,31 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Self-iterating soft equalizers and turbo equalization for GNU Radio.
+
+Bit 1 is +1 and a positive LLR means 1. `noise_var` is the variance of one sample's
+noise, real or complex as the sample is. N symbols give N + len(taps) - 1 samples.
+"""
+
+from ._blocks import (
+    bidfe_cf, bidfe_ff, linear_equalizer_cf, linear_equalizer_ff, map_equalizer_cf,
+    map_equalizer_ff, self_iterating_equalizer_cb, self_iterating_equalizer_fb,
+    soft_dfe_cf, soft_dfe_ff,
+)
+from ._frames import combine, decode, estimate_channel, receiver
+from ._native import (
+    code, combiner_ff, encode, encoder_bc, encoder_bf, equalize, equalizer,
+    error_counter_bf, interleaver, isi_channel_cc, isi_channel_ff, modulation,
+    register_equalizer, soft_equalizer_cf, soft_equalizer_ff, turbo_decoder_ff,
+    turbo_equalizer_cb, turbo_equalizer_fb,
+)
+from ._native import version as __version__  # noqa: F401
+from ._files.taps import channel_taps
+
+__all__ = [
+    "bidfe_cf", "bidfe_ff", "channel_taps", "code", "combine", "combiner_ff", "decode",
+    "encode", "encoder_bc", "encoder_bf", "equalize", "equalizer", "error_counter_bf",
+    "estimate_channel", "interleaver", "isi_channel_cc", "isi_channel_ff",
+    "linear_equalizer_cf", "linear_equalizer_ff", "map_equalizer_cf", "map_equalizer_ff",
+    "modulation", "receiver", "register_equalizer", "self_iterating_equalizer_cb",
+    "self_iterating_equalizer_fb", "soft_dfe_cf", "soft_dfe_ff", "soft_equalizer_cf",
+    "soft_equalizer_ff", "turbo_decoder_ff", "turbo_equalizer_cb", "turbo_equalizer_fb",
+]
