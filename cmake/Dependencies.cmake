@@ -10,3 +10,20 @@ include(GNUInstallDirs)
 if(ENABLE_PYTHON)
     find_package(pybind11 2.6 REQUIRED)
 endif()
+
+# GNU Radio's guess at the module folder is one that Debian's Python does not search.
+if(ENABLE_PYTHON AND NOT DEFINED CACHE{GR_PYTHON_DIR})
+    execute_process(
+        COMMAND ${PYTHON_EXECUTABLE} -c "import os, site, sys
+lib = os.path.join(sys.argv[1], 'lib', '')
+print(*[os.path.relpath(p, sys.argv[1]) for p in site.getsitepackages() if p.startswith(lib)][:1])"
+            ${CMAKE_INSTALL_PREFIX}
+        OUTPUT_VARIABLE searched_dir OUTPUT_STRIP_TRAILING_WHITESPACE)
+    if(searched_dir)
+        set(GR_PYTHON_DIR ${searched_dir})
+    endif()
+endif()
+if(ENABLE_PYTHON)
+    get_filename_component(python_install_dir ${GR_PYTHON_DIR} ABSOLUTE
+        BASE_DIR ${CMAKE_INSTALL_PREFIX})
+endif()

@@ -10,6 +10,7 @@ set(kernel_sources
     model/modulation.cc
     model/observation.cc
     model/propagation.cc
+    model/spectrum.cc
     model/whitened.cc
     model/worker_pool.cc
     coding/code.cc
@@ -25,17 +26,23 @@ set(kernel_sources
     equalizers/equalizer.cc
     equalizers/forward_filter.cc
     equalizers/frequency_domain_ep.cc
+    equalizers/gaussian_belief.cc
     equalizers/linear.cc
     equalizers/map.cc
     equalizers/mmse_design.cc
     equalizers/planar_equalizer.cc
+    equalizers/shortened_map.cc
     equalizers/spectral_filter.cc
     receivers/decorrelator.cc
+    receivers/ladder.cc
     receivers/receiver.cc
     receivers/schedule.cc
     receivers/stop_rule.cc
     link/estimate.cc
     study/error_rate.cc
+    study/exit_chart.cc
+    study/information.cc
+    study/limiting_snr.cc
     study/trial.cc
 )
 

@@ -12,12 +12,11 @@ namespace {
 class combiner_impl : public combiner_ff, public packet_base
 {
 public:
-    combiner_impl(int inputs, std::size_t bits_per_symbol, const std::string& length_tag)
+    combiner_impl(int inputs, const std::string& length_tag)
         : gr::block("combiner_ff",
                     io_signature::make(inputs, inputs, sizeof(float)),
                     io_signature::make(1, 1, sizeof(float))),
-          packet_base(length_tag, 1, 1),
-          d_core(bits_per_symbol)
+          packet_base(length_tag, 1, 1)
     {
     }
 
@@ -51,13 +50,11 @@ private:
 
 } // namespace
 
-combiner_ff::sptr combiner_ff::make(std::size_t branches,
-                                    std::size_t bits_per_symbol,
-                                    const std::string& length_tag)
+combiner_ff::sptr combiner_ff::make(std::size_t branches, const std::string& length_tag)
 {
     require_range<std::size_t>("branches", branches, 1, limits::branch_equalizers);
-    return gnuradio::make_block_sptr<combiner_impl>(
-        static_cast<int>(2 * branches), bits_per_symbol, length_tag);
+    return gnuradio::make_block_sptr<combiner_impl>(static_cast<int>(2 * branches),
+                                                    length_tag);
 }
 
 } // namespace gr::sise

@@ -6,21 +6,21 @@
 
 namespace gr::sise {
 
-//! Chooses, symbol by symbol, the candidate that explains the nearby samples better.
+//! Chooses, symbol by symbol, the candidate that explains the nearby samples best.
 class arbiter
 {
 public:
     /*!
-     * \param first, second LLRs whose signs are the two candidates
-     * \param chosen receives the LLRs of the better one
+     * \param candidates LLRs whose signs are the sequences to compare
+     * \param chosen receives the LLRs of the best one
      */
     void run(const rail& input,
-             const simd::bit_planes& first,
-             const simd::bit_planes& second,
+             std::initializer_list<const simd::bit_planes*> candidates,
              simd::bit_planes& chosen);
 
 private:
-    void add_misfit(const rail& input, const simd::bit_planes& candidate, double sign);
+    //! Leaves the running sum of the squared residuals in d_misfit.
+    void measure(const rail& input, const simd::bit_planes& candidate);
 
     simd::bit_planes d_certain;
     simd::soft_symbols d_symbols;
@@ -28,6 +28,7 @@ private:
     simd::filter_bank d_bank;
     simd::complex_plane d_expected;
     std::vector<double> d_misfit;
+    std::vector<double> d_least;
 };
 
 } // namespace gr::sise

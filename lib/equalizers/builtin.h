@@ -13,4 +13,8 @@ equalizer::sptr make_bad(const filter_settings& settings);
 equalizer::sptr make_map();
 equalizer::sptr make_frequency_domain_ep();
 
+//! \param taps left to the trellis; 0 for shortened_memory() + 1
+equalizer::sptr make_shortened_map(std::size_t taps);
+std::size_t shortened_memory(const simd::alphabet& points);
+
 } // namespace gr::sise

@@ -117,13 +117,15 @@ private:
     direction d_backward;
 };
 
-llr_view view_of(const simd::bit_planes& planes)
+double correlation_of(const simd::bit_planes& a, const simd::bit_planes& b)
 {
-    llr_view view{ {}, 1, planes.size(), planes[0].size() };
-    for (std::size_t j = 0; j < planes.size(); ++j) {
-        view.first[j] = planes[j].data();
+    std::array<const float*, simd::max_bits> first{};
+    std::array<const float*, simd::max_bits> second{};
+    for (std::size_t j = 0; j < a.size(); ++j) {
+        first.at(j) = a[j].data();
+        second.at(j) = b[j].data();
     }
-    return view;
+    return noise_correlation(first.data(), second.data(), a.size(), a[0].size());
 }
 
 class bidfe : public two_way
@@ -155,7 +157,11 @@ public:
                               llrs);
                 }
             }
-            d_arbiter.run(input, d_posteriors[0], d_posteriors[1], d_chosen);
+            // Their joint output competes too: it is often right where both are wrong.
+            split_prior(input, extrinsic, d_joint);
+            d_arbiter.run(input,
+                          { &d_posteriors.front(), &d_posteriors.back(), &d_joint },
+                          d_chosen);
             for (std::size_t j = 0; j < input.points().bits; ++j) {
                 for (std::size_t n = 0; n < input.symbols(); ++n) {
                     bits[input.position(n, j)] = d_chosen[j][n] > 0 ? 1 : 0;
@@ -172,9 +178,8 @@ private:
         d_frame_id = input.frame.id;
         const auto& [forward, backward] = run_both(input, prior);
         // Without ISI the two are one and the same, even where rho cannot be estimated.
-        const double rho = input.model().memory() == 0
-                               ? 1.0
-                               : noise_correlation(view_of(forward), view_of(backward));
+        const double rho =
+            input.model().memory() == 0 ? 1.0 : correlation_of(forward, backward);
         const auto weight = static_cast<float>(1 / (1 + rho));
         simd::reset(extrinsic, prior.size(), input.symbols());
         for (std::size_t j = 0; j < prior.size(); ++j) {
@@ -189,6 +194,7 @@ private:
 
     std::uint64_t d_frame_id = 0;
     both_outputs d_posteriors;
+    simd::bit_planes d_joint;
     simd::bit_planes d_chosen;
 };
 
@@ -204,7 +210,7 @@ private:
                        simd::bit_planes& extrinsic) override
     {
         const auto& [forward, backward] = run_both(input, prior);
-        d_arbiter.run(input, forward, backward, extrinsic);
+        d_arbiter.run(input, { &forward, &backward }, extrinsic);
     }
 };
 

@@ -39,6 +39,7 @@ std::vector<builtin> list_builtins()
     all.push_back({ "map", false, [](std::size_t) { return make_map(); } });
     all.push_back(
         { "fd-ep", false, [](std::size_t) { return make_frequency_domain_ep(); } });
+    all.push_back({ "cs-map", true, make_shortened_map });
     return all;
 }
 

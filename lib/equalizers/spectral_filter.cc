@@ -12,7 +12,7 @@ void spectral_filter::plan(const whitened_channel& model, std::size_t symbols)
     // The spare room keeps the filter's tails from wrapping round in a short frame.
     const std::size_t whole = fft::good_size(symbols + model.memory() +
                                              std::min<std::size_t>(model.memory(), 32));
-    const std::size_t size = std::min(whole, longest);
+    const std::size_t size = std::clamp<std::size_t>(whole, 64, longest);
     d_symbols = symbols;
     d_guard = whole <= longest ? 0 : size / 8;
     d_blocks = (symbols + size - 2 * d_guard - 1) / (size - 2 * d_guard);
@@ -143,6 +143,20 @@ double spectral_filter::run(const simd::complex_plane& mean,
     out.spread.reset(d_symbols);
     out.spread.fill(real ? 2 * error : error);
     return error;
+}
+
+void spectral_filter::response(std::vector<cfloat>& lags)
+{
+    std::transform(d_weight.begin(),
+                   d_weight.end(),
+                   d_gain.begin(),
+                   d_fft->spectrum(),
+                   std::multiplies<>());
+    d_fft->inverse();
+    const float unbias = 1 / d_fft->real_time()[0];
+    for (std::size_t k = 0; k < lags.size(); ++k) {
+        lags[k] = unbias * (d_fft->real() ? d_fft->real_time()[k] : d_fft->time()[k]);
+    }
 }
 
 } // namespace gr::sise

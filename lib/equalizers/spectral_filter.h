@@ -22,6 +22,9 @@ public:
     //! Extrinsic estimates of the loaded rail. \return their variance
     double run(const simd::complex_plane& mean, double variance, simd::estimates& out);
 
+    //! After run(): how much of each earlier symbol is in an estimate, from lag 0 on.
+    void response(std::vector<cfloat>& lags);
+
 private:
     void plan(const whitened_channel& model, std::size_t symbols);
     //! Transforms `size` values from `first` on, with zeros outside the plane.

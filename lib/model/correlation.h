@@ -2,24 +2,26 @@
 #pragma once
 
 #include <cstddef>
-#include <vector>
 
 namespace gr::sise {
-
-//! LLRs of whole symbols: bit j of symbol n is at first[j][n * stride].
-struct llr_view {
-    const float* first[8];
-    std::size_t stride;
-    std::size_t bits;
-    std::size_t symbols;
-
-    static llr_view interleaved(const float* llrs, std::size_t count, std::size_t bits);
-};
 
 /*!
  * The paper's estimate of how the noise in two LLR sequences correlates, from 0 to 1.
  * It is 0 when either has no variance.
+ *
+ * All bits of a larger alphabet share one mean. A mean for each bit position, or for
+ * each decided symbol, gives a smaller rho and overconfident sums that stall more often.
+ *
+ * \param a, b `parts` runs of `count` LLRs each
  */
-double noise_correlation(const llr_view& a, const llr_view& b);
+double noise_correlation(const float* const* a,
+                         const float* const* b,
+                         std::size_t parts,
+                         std::size_t count);
+
+inline double noise_correlation(const float* a, const float* b, std::size_t count)
+{
+    return noise_correlation(&a, &b, 1, count);
+}
 
 } // namespace gr::sise

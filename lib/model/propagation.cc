@@ -5,6 +5,7 @@
 #include "simd/complex_filter.h"
 
 #include <cmath>
+#include <numeric>
 
 namespace gr::sise {
 
@@ -81,9 +82,17 @@ channel with_snr(const channel& nominal, double symbol_power, double snr_db)
     require_range("snr in dB", snr_db, -100.0, 300.0);
     double energy = 0;
     for (std::size_t p = 0; p < nominal.subchannels(); ++p) {
-        energy += nominal.energy(p) / static_cast<double>(nominal.subchannels());
+        energy += nominal.energy(p);
     }
-    return { nominal.taps(), { energy * symbol_power * std::pow(10.0, -snr_db / 10) } };
+    std::vector<double> noise_var = nominal.noise_var();
+    const double noise = std::accumulate(noise_var.begin(), noise_var.end(), 0.0);
+    if (noise == 0) {
+        refuse("the noise weights are all zero; at least one must not be");
+    }
+    for (double& variance : noise_var) {
+        variance *= energy * symbol_power * std::pow(10.0, -snr_db / 10) / noise;
+    }
+    return { nominal.taps(), noise_var };
 }
 
 } // namespace gr::sise

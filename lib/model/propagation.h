@@ -27,7 +27,7 @@ channel with_mismatch(const channel& nominal, double spread, random_source& rand
 //! Block Rayleigh fading: each tap times its own Gaussian of unit power.
 channel with_fading(const channel& nominal, bool complex_taps, random_source& random);
 
-//! The same taps, with the noise that gives this SNR on average over the sub-channels.
+//! Scales the noise variances so that all signal power over all noise power is this SNR.
 SISE_API channel with_snr(const channel& nominal, double symbol_power, double snr_db);
 
 } // namespace gr::sise

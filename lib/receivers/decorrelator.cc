@@ -40,11 +40,6 @@ column whitening_weights(matrix correlation)
 
 } // namespace
 
-decorrelator::decorrelator(std::size_t bits_per_symbol)
-    : d_bits_per_symbol(bits_per_symbol)
-{
-    require_range<std::size_t>("bits_per_symbol", bits_per_symbol, 1, 8);
-}
 
 const std::vector<float>& decorrelator::combine(const std::vector<exchange>& branches,
                                                 std::size_t count,
@@ -52,22 +47,15 @@ const std::vector<float>& decorrelator::combine(const std::vector<exchange>& bra
 {
     require_range<std::size_t>(
         "the number of branches", branches.size(), 1, limits::branch_equalizers);
-    if (count % d_bits_per_symbol != 0) {
-        refuse(count,
-               " LLRs are not a whole number of symbols of ",
-               d_bits_per_symbol,
-               " bits");
-    }
+
     const simd::flush_denormals flushing;
-    const auto correlate = [&](const float* a, const float* b) {
-        return noise_correlation(llr_view::interleaved(a, count, d_bits_per_symbol),
-                                 llr_view::interleaved(b, count, d_bits_per_symbol));
-    };
+
     d_rho.clear();
     d_weights.clear();
     for (const exchange& branch : branches) {
-        const double rho =
-            branch.prior != nullptr ? correlate(branch.prior, branch.extrinsic) : 0.0;
+        const double rho = branch.prior != nullptr
+                               ? noise_correlation(branch.prior, branch.extrinsic, count)
+                               : 0.0;
         d_rho.push_back(static_cast<float>(rho));
         d_weights.push_back(static_cast<float>((1 - rho) / (1 + rho)));
     }
@@ -79,8 +67,8 @@ const std::vector<float>& decorrelator::combine(const std::vector<exchange>& bra
         for (Eigen::Index i = 0; i < size; ++i) {
             for (Eigen::Index j = 0; j < i; ++j) {
                 if (d_weights[i] > 0 && d_weights[j] > 0) {
-                    between(i, j) = between(j, i) =
-                        correlate(branches[i].extrinsic, branches[j].extrinsic);
+                    between(i, j) = between(j, i) = noise_correlation(
+                        branches[i].extrinsic, branches[j].extrinsic, count);
                 }
             }
         }

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "model/checks.h"
-#include "receivers/schedule.h"
+#include "receivers/ladder.h"
 #include "receivers/stop_rule.h"
 
 #include <gnuradio/sise/receiver.h>
@@ -24,41 +24,89 @@ struct receiver::impl {
         static_cast<decoded_message&>(result) = message;
     }
 
-    void run_uncoded(schedule& plan, front_end& source, std::size_t message_bits)
+    void
+    run_uncoded(const ladder::rung& only, front_end& source, std::size_t message_bits)
     {
-        plan.run(source, nullptr);
-        plan.conclude(source, posterior);
+        only.plan->start(source.bits());
+        only.plan->run(source, nullptr);
+        only.plan->conclude(source, posterior);
         take(code_decoder.decode(
             posterior.data(), posterior.size(), message_bits, decoded.data()));
-        result.iterations = std::max(1, plan.self_iterations());
-        result.converged = stop.update(result);
+        result.iterations = std::max(1, only.plan->self_iterations());
+        stop.update(posterior, decoded, result);
+        result.converged = result.crc_ok.value_or(stop.expected_errors() < 0.5);
+        result.receiver = only.name;
         source.iterated({ posterior, decoded, result, stop.expected_errors(), true });
     }
 
-    void run_turbo(schedule& plan, front_end& source, std::size_t message_bits)
+    //! Whether to hand the frame to the next rung, which goes on from the decoder's
+    //! output.
+    bool should_climb(const ladder::rung* rung,
+                      std::size_t above,
+                      int on_rung,
+                      int left,
+                      double spent) const
     {
-        for (int iteration = 1;; ++iteration) {
+        if (above == 0 || on_rung < 2 || spent + 3 * rung[1].cost > options.effort) {
+            return false;
+        }
+        // Each rung above keeps a quarter of the iterations for itself.
+        const int own =
+            left - static_cast<int>(above) * std::max(1, options.iterations / 4);
+        return own <= 0 || stop.needs_more_than(own);
+    }
+
+    void run_turbo(const std::vector<ladder::rung>& rungs,
+                   front_end& source,
+                   std::size_t message_bits)
+    {
+        const ladder::rung* rung = rungs.data();
+        double spent = 0;
+        for (int iteration = 1, on_rung = 1;; ++iteration, ++on_rung) {
+            if (on_rung == 1) {
+                rung->plan->start(source.bits());
+            }
             const auto& equalized =
-                plan.run(source, iteration == 1 ? nullptr : decoded.data());
+                rung->plan->run(source, iteration == 1 ? nullptr : decoded.data());
             const auto& message = code_decoder.decode(
                 equalized.data(), equalized.size(), message_bits, decoded.data());
-            result.converged = stop.update(message);
+            spent += rung->cost;
+            result.converged = stop.update(equalized, decoded, message);
             const bool last = iteration == options.iterations ||
+                              spent + rung->cost > options.effort ||
                               (result.converged && options.early_stop);
             source.iterated(
                 { equalized, decoded, message, stop.expected_errors(), last });
             if (last) {
                 take(message);
                 result.iterations = iteration;
+                result.receiver = rung->name;
                 return;
             }
+            if (!result.converged && should_climb(rung,
+                                                  &rungs.back() - rung,
+                                                  on_rung,
+                                                  options.iterations - iteration,
+                                                  spent)) {
+                ++rung;
+                on_rung = 0;
+            }
         }
+    }
+
+    void fix(const std::string& name, schedule plan)
+    {
+        fixed = std::move(plan);
+        fixed_rung = { { name, &*fixed, 0 } };
     }
 
     frame_format format;
     receiver_options options;
     bool coded;
     std::optional<schedule> fixed;
+    std::vector<ladder::rung> fixed_rung;
+    std::optional<ladder> automatic;
+
     decoder code_decoder;
     stop_rule stop;
     std::vector<float> decoded;
@@ -71,11 +119,12 @@ receiver::receiver(const std::string& name,
                    const receiver_options& options)
     : d_impl(std::make_unique<impl>(format, options))
 {
-    d_impl->fixed = schedule::parse(name,
-                                    options.self_iterations,
-                                    d_impl->coded,
-                                    format.modulation.bits_per_symbol());
-    d_impl->result.receiver = normalized(name);
+    if (normalized(name) == "auto") {
+        d_impl->automatic.emplace(format, options.effort);
+    } else {
+        d_impl->fix(normalized(name),
+                    schedule::parse(name, options.self_iterations, d_impl->coded));
+    }
 }
 
 receiver::receiver(const std::string& schedule,
@@ -85,13 +134,12 @@ receiver::receiver(const std::string& schedule,
                    const receiver_options& options)
     : d_impl(std::make_unique<impl>(format, options))
 {
-    d_impl->fixed.emplace(normalized(schedule),
-                          std::move(main),
-                          std::move(branches),
-                          options.self_iterations,
-                          d_impl->coded,
-                          format.modulation.bits_per_symbol());
-    d_impl->result.receiver = normalized(schedule);
+    d_impl->fix(normalized(schedule),
+                { normalized(schedule),
+                  std::move(main),
+                  std::move(branches),
+                  options.self_iterations,
+                  d_impl->coded });
 }
 
 receiver::~receiver() = default;
@@ -106,7 +154,9 @@ void receiver::check(const observation& frame) const
                ", is not the receiver's, ",
                format().modulation.name());
     }
-    d_impl->fixed->check(frame);
+    if (d_impl->fixed) {
+        d_impl->fixed->check(frame);
+    }
 }
 
 const received_message& receiver::decode(const observation& frame,
@@ -126,11 +176,13 @@ const received_message& receiver::decode(front_end& source, std::size_t message_
                                                   format().modulation.bits_per_symbol());
     self.decoded.resize(source.bits());
     self.stop.start();
-    self.fixed->start(source.bits());
+    const auto& rungs =
+        self.fixed ? self.fixed_rung
+                   : self.automatic->for_channel(source.typical().whitened().model);
     if (self.coded) {
-        self.run_turbo(*self.fixed, source, bits);
+        self.run_turbo(rungs, source, bits);
     } else {
-        self.run_uncoded(*self.fixed, source, bits);
+        self.run_uncoded(rungs.front(), source, bits);
     }
     return self.result;
 }

@@ -12,11 +12,8 @@ schedule::schedule(const std::string& kind,
                    equalizer::sptr main,
                    std::vector<equalizer::sptr> branches,
                    int self_iterations,
-                   bool coded,
-                   std::size_t bits_per_symbol)
-    : d_self_iterations(self_iterations),
-      d_main(std::move(main)),
-      d_decorrelator(bits_per_symbol)
+                   bool coded)
+    : d_self_iterations(self_iterations), d_main(std::move(main))
 {
     if (kind != "turbo" && kind != "sise" && kind != "sise1" && kind != "sise2") {
         refuse("unknown schedule '",
@@ -40,17 +37,12 @@ schedule::schedule(const std::string& kind,
     }
 }
 
-schedule schedule::parse(const std::string& name,
-                         int self_iterations,
-                         bool coded,
-                         std::size_t bits_per_symbol)
+schedule schedule::parse(const std::string& name, int self_iterations, bool coded)
 {
     try {
         const auto fields = split(normalized(name), ':');
         if (fields.size() == 1) {
-            return { "turbo", equalizer::make(fields[0]),
-                     {},      self_iterations,
-                     coded,   bits_per_symbol };
+            return { "turbo", equalizer::make(fields[0]), {}, self_iterations, coded };
         }
         if (fields.size() > 2) {
             refuse("it has more than one colon");
@@ -66,8 +58,7 @@ schedule schedule::parse(const std::string& name,
                  equalizer::make(members[0]),
                  std::move(branches),
                  self_iterations,
-                 coded,
-                 bits_per_symbol };
+                 coded };
     } catch (const std::invalid_argument& error) {
         refuse("unknown receiver '",
                name,

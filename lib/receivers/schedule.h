@@ -21,14 +21,10 @@ public:
              equalizer::sptr main,
              std::vector<equalizer::sptr> branches,
              int self_iterations,
-             bool coded,
-             std::size_t bits_per_symbol);
+             bool coded);
 
     //! From a receiver's name.
-    static schedule parse(const std::string& name,
-                          int self_iterations,
-                          bool coded,
-                          std::size_t bits_per_symbol);
+    static schedule parse(const std::string& name, int self_iterations, bool coded);
 
     void check(const observation& frame) const;
 

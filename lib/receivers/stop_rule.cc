@@ -3,23 +3,43 @@
 
 #include "simd/sequences.h"
 
+#include <cmath>
+
 namespace gr::sise {
 
-bool stop_rule::update(const decoded_message& message)
+void stop_rule::start()
 {
-    const double before = d_expected_errors;
+    d_previous.clear();
+    d_expected_errors = HUGE_VAL;
+}
+
+bool stop_rule::update(const std::vector<float>& equalized,
+                       const std::vector<float>& decoded,
+                       const decoded_message& message)
+{
+    d_expected_before = d_expected_errors;
     d_expected_errors = simd::expected_errors(message.llr.data(), message.llr.size());
-    // A stalled frame expects errors in a few percent of its bits.
-    const bool plausible =
-        d_expected_errors < 1 + 0.002 * static_cast<double>(message.bits.size());
+    // A stalled frame expects errors in several percent of its bits.
+    const auto bits = static_cast<double>(message.bits.size());
     if (message.crc_ok) {
         // Without the second test, every stalled iteration could fool a short CRC.
-        return *message.crc_ok &&
-               d_expected_errors < 4 + 0.01 * static_cast<double>(message.bits.size());
+        return *message.crc_ok && d_expected_errors < 4 + 0.01 * bits;
     }
-    const bool settled = message.bits == d_previous && d_expected_errors > before / 2;
+    const bool unchanged = message.bits == d_previous;
     d_previous = message.bits;
-    return d_expected_errors < 1e-3 || (settled && plausible);
+    if (d_expected_errors < 1e-3) {
+        // Where equalizer and decoder are both sure and disagree, one is too sure.
+        return unchanged || simd::largest_conflict(
+                                equalized.data(), decoded.data(), decoded.size()) < 5;
+    }
+    return unchanged && d_expected_errors > d_expected_before / 2 &&
+           d_expected_errors < 1 + 0.002 * bits;
+}
+
+bool stop_rule::needs_more_than(int iterations) const
+{
+    // Progress speeds up once a frame is through the narrows, so halfway is enough.
+    return (d_expected_before - d_expected_errors) * iterations < d_expected_errors / 2;
 }
 
 } // namespace gr::sise

@@ -5,21 +5,30 @@
 
 namespace gr::sise {
 
-//! Tells from the decoder's output alone whether another iteration could still help.
+//! Tells from the LLRs alone whether another iteration could still help.
 class stop_rule
 {
 public:
-    void start() { d_previous.clear(); }
+    void start();
 
-    //! \return whether the frame has converged
-    bool update(const decoded_message& message);
+    /*!
+     * \param equalized, decoded what went into the decoder and what came out
+     * \return whether the frame has converged
+     */
+    bool update(const std::vector<float>& equalized,
+                const std::vector<float>& decoded,
+                const decoded_message& message);
 
     //! Wrong bits that the last message's own LLRs expect.
     double expected_errors() const { return d_expected_errors; }
 
+    //! Whether, at the last iteration's pace, the frame needs more than this many more.
+    bool needs_more_than(int iterations) const;
+
 private:
     std::vector<std::uint8_t> d_previous;
     double d_expected_errors = 0;
+    double d_expected_before = 0;
 };
 
 } // namespace gr::sise

@@ -13,13 +13,16 @@
 HWY_BEFORE_NAMESPACE();
 namespace gr::sise::simd::HWY_NAMESPACE {
 
-constexpr std::size_t max_table = 256; // inputs, or labels made of bits
+constexpr std::size_t cache_bytes = 3
+                                    << 19; // what a second-level cache is likely to hold
+constexpr std::size_t max_table = 256;     // inputs, or labels made of bits
 
 //! A piece of the job in rows, and the working memory.
 struct bcjr_rows {
     std::size_t rows;
     std::size_t size;   //!< floats in one sequence
     std::size_t window; //!< rows between checkpoints
+    bool keeps_windows; //!< all of them, rather than working each out again
     bool starts_in_zero;
     bool ends_in_zero;
     bool wants_labels;
@@ -173,39 +176,55 @@ private:
         const float* bias = d_graph.bias.data();
         const std::size_t stride = d_rows.size;
         const vec first = load(observed);
+        const vec second = dimensions > 1 ? load(observed + stride) : all(0.0F);
+        const std::size_t next = dimensions > 1 ? 1 : 0;
         vec best = all(never);
+        vec other_best = best; // two in turn, so that neither waits for itself
         for (std::size_t i = 0; i < labels; ++i, point += dimensions) {
             vec metric = hn::MulAdd(first, all(point[0]), all(bias[i]));
-            for (std::size_t d = 1; d < dimensions; ++d) {
+            metric = hn::MulAdd(second, all(point[next]), metric);
+            for (std::size_t d = 2; d < dimensions; ++d) {
                 metric = hn::MulAdd(load(observed + d * stride), all(point[d]), metric);
             }
             store(metric, gamma + i * lanes);
             best = hn::Max(best, metric);
+            std::swap(best, other_best);
         }
+        best = hn::Max(best, other_best);
         for (std::size_t i = 0; i < labels; ++i) {
             store(Ring::from_log(load(gamma + i * lanes) - best), gamma + i * lanes);
         }
+    }
+
+    //! Points alpha, gamma and entry at a window's place. \return its rows
+    std::size_t select_window(std::size_t index, std::size_t lane)
+    {
+        const std::size_t slot = d_rows.keeps_windows ? index : 0;
+        d_alpha = d_rows.alpha + slot * (d_rows.window + 1) * d_state_size + lane;
+        d_gamma = d_rows.gamma + slot * d_rows.window * d_graph.labels * lanes + lane;
+        d_entry = d_rows.entry + slot * d_rows.window * inputs() * lanes + lane;
+        return std::min(d_rows.window, d_rows.rows - index * d_rows.window);
     }
 
     //! Fills alpha, gamma and entry for a window; `end` receives its last weights.
     std::size_t forward_window(std::size_t index, std::size_t lane, float* end)
     {
         const std::size_t first = index * d_rows.window;
-        const std::size_t count = std::min(d_rows.window, d_rows.rows - first);
+        const std::size_t count = select_window(index, lane);
         const std::size_t size = d_state_size;
         const std::size_t fan = inputs();
         for (std::size_t t = 0; t < count; ++t) {
             const std::size_t at = (first + t) * lanes + lane;
-            weigh_labels(d_rows.observed + at, d_rows.gamma + t * d_graph.labels * lanes);
-            expand(d_rows.prior + at, input_bits(), d_rows.entry + t * fan * lanes);
+            weigh_labels(d_rows.observed + at, d_gamma + t * d_graph.labels * lanes);
+            expand(d_rows.prior + at, input_bits(), d_entry + t * fan * lanes);
         }
         vec norm = all(Ring::one);
-        copy_states(d_rows.forward_marks + index * size + lane, norm, d_rows.alpha);
+        copy_states(d_rows.forward_marks + index * size + lane, norm, d_alpha);
         for (std::size_t t = 0; t < count; ++t) {
-            const float* gamma = d_rows.gamma + t * d_graph.labels * lanes;
-            const float* entry = d_rows.entry + t * fan * lanes;
-            const float* before = d_rows.alpha + t * size;
-            float* after = d_rows.alpha + (t + 1) * size;
+            const float* gamma = d_gamma + t * d_graph.labels * lanes;
+            const float* entry = d_entry + t * fan * lanes;
+            const float* before = d_alpha + t * size;
+            float* after = d_alpha + (t + 1) * size;
             const trellis::branch* branch = d_graph.incoming.data();
             vec total = all(Ring::zero);
             for (std::size_t s = 0; s < size; s += lanes) {
@@ -226,14 +245,16 @@ private:
             norm = Ring::inverse(total);
         }
         if (end != nullptr) {
-            copy_states(d_rows.alpha + count * size, norm, end + lane);
+            copy_states(d_alpha + count * size, norm, end + lane);
         }
         return count;
     }
 
     void backward_window(std::size_t index, std::size_t lane)
     {
-        const std::size_t count = forward_window(index, lane, nullptr);
+        const std::size_t count = d_rows.keeps_windows
+                                      ? select_window(index, lane)
+                                      : forward_window(index, lane, nullptr);
         float* after = d_rows.beta;
         float* before = after + d_state_size;
         vec norm = all(Ring::one);
@@ -254,12 +275,12 @@ private:
     {
         const std::size_t size = d_state_size;
         const std::size_t fan = inputs();
-        const float* alpha = d_rows.alpha + t * size;
-        const float* gamma = d_rows.gamma + t * d_graph.labels * lanes;
+        const float* alpha = d_alpha + t * size;
+        const float* gamma = d_gamma + t * d_graph.labels * lanes;
         vec entry[Binary ? 2 : max_table];
         vec sums[Binary ? 2 : max_table];
         for (std::size_t x = 0; x < fan; ++x) {
-            entry[x] = load(d_rows.entry + (t * fan + x) * lanes);
+            entry[x] = load(d_entry + (t * fan + x) * lanes);
             sums[x] = all(Ring::zero);
         }
         const trellis::branch* branch = d_graph.outgoing.data();
@@ -289,8 +310,8 @@ private:
     HWY_INLINE void emit_labels(std::size_t t, std::size_t at, const float* after) const
     {
         const std::size_t fan = inputs();
-        const float* alpha = d_rows.alpha + t * d_state_size;
-        const float* entry = d_rows.entry + t * fan * lanes;
+        const float* alpha = d_alpha + t * d_state_size;
+        const float* entry = d_entry + t * fan * lanes;
         vec sums[max_table];
         for (std::size_t i = 0; i < d_graph.labels; ++i) {
             sums[i] = all(Ring::zero);
@@ -310,6 +331,9 @@ private:
     const trellis& d_graph;
     const bcjr_rows d_rows;
     const std::size_t d_state_size;
+    float* d_alpha = nullptr;
+    float* d_gamma = nullptr;
+    float* d_entry = nullptr;
     vec d_least;
 };
 
@@ -320,7 +344,11 @@ bcjr_rows lay_out(const trellis& graph, std::size_t count, aligned_floats& work)
     rows.size = count * lanes;
     rows.window = count > 256 ? 16 : 8;
     const std::size_t states = graph.states * lanes;
-    const std::size_t marks = (count / rows.window + 1) * states;
+    const std::size_t windows = count / rows.window + 1;
+    const std::size_t marks = windows * states;
+    rows.keeps_windows =
+        rows.size * (graph.states + graph.labels) * sizeof(float) <= cache_bytes;
+    const std::size_t slots = rows.keeps_windows ? windows : 1;
     const std::size_t label_bits = graph.points.empty() ? graph.dimensions : 0;
     const std::pair<float**, std::size_t> parts[] = {
         { &rows.observed, graph.dimensions * rows.size },
@@ -330,10 +358,10 @@ bcjr_rows lay_out(const trellis& graph, std::size_t count, aligned_floats& work)
         { &rows.forward_marks, marks },
         { &rows.backward_marks, marks },
         { &rows.carried, states },
-        { &rows.alpha, (rows.window + 1) * states },
+        { &rows.alpha, slots * (rows.window + 1) * states },
         { &rows.beta, 2 * states },
-        { &rows.gamma, rows.window * graph.labels * lanes },
-        { &rows.entry, (rows.window << graph.input_bits) * lanes },
+        { &rows.gamma, slots * rows.window * graph.labels * lanes },
+        { &rows.entry, slots * (rows.window << graph.input_bits) * lanes },
     };
     std::size_t needed = 0;
     for (const auto& part : parts) {

@@ -2,7 +2,6 @@
 #include "simd/feedback.h"
 
 #include "simd/segments.h"
-#include <cstdlib>
 
 // clang-format off
 #undef HWY_TARGET_INCLUDE
@@ -20,19 +19,17 @@ struct feedback_rows {
     std::size_t size; //!< floats in one sequence
     const float* tap_re;
     const float* tap_im;
-    float trust;
+    float caution; //!< 0 takes decisions for certain
     float* value_re;
     float* value_im;
     float* spread;
     float* prior;
     float* extrinsic;
     // History.
-    float* doubt; //!< the chance that the decision is wrong
-    float* decision_re;
-    float* decision_im;
-    float* error_re; //!< posterior mean minus decision
-    float* error_im;
-    float* variance;
+    float* doubt;  //!< the chance that the decision is wrong
+    float* fed_re; //!< the decision for BPSK, else the posterior mean
+    float* error;  //!< that mean minus the decision for BPSK, else its variance
+    float* fed_im;
 };
 
 template <bool PerSymbol>
@@ -75,8 +72,8 @@ struct antipodal_step {
         vec interference = all(0.0F);
         for (std::size_t k = 0, past = at; k < rows.taps; ++k, past += lanes) {
             const vec tap = tap_at<PerSymbol>(rows.tap_re, rows, k, at);
-            value = hn::NegMulAdd(tap, load(rows.decision_re + past), value);
-            interference = hn::MulAdd(tap, load(rows.error_re + past), interference);
+            value = hn::NegMulAdd(tap, load(rows.fed_re + past), value);
+            interference = hn::MulAdd(tap, load(rows.error + past), interference);
             // Summed directly: one minus a product of (1 - doubt) would cancel.
             const vec doubt = load(rows.doubt + past);
             p_wrong = hn::MulAdd(p_wrong, all(1.0F) - doubt, doubt);
@@ -91,116 +88,139 @@ struct antipodal_step {
         const vec one = extrinsic.one * prior.one;
         const vec zero = extrinsic.zero * prior.zero;
         const vec decision = hn::IfThenElse(hn::Ge(one, zero), all(1.0F), all(-1.0F));
-        const vec doubt = all(rows.trust) * hn::Min(one, zero) / (one + zero);
+        const vec doubt = all(rows.caution) * hn::Min(one, zero) / (one + zero);
 
         const std::size_t now = at + rows.taps * lanes;
-        const bool same = repeats(
-            doubt, rows.doubt + now, hn::Abs(decision - load(rows.decision_re + now)));
+        const bool same =
+            repeats(doubt, rows.doubt + now, hn::Abs(decision - load(rows.fed_re + now)));
         store(doubt, rows.doubt + now);
-        store(decision, rows.decision_re + now);
-        store(doubt * (all(-2.0F) * decision), rows.error_re + now);
+        store(decision, rows.fed_re + now);
+        store(doubt * (all(-2.0F) * decision), rows.error + now);
         return same;
     }
 };
 
-static float knob(const char* n, float d)
-{
-    const char* v = getenv(n);
-    return v ? atof(v) : d;
-}
-
+/*!
+ * The same two cases for any alphabet, bit by bit. Taken over unchanged, the paper's
+ * rule locks itself into doubt on larger alphabets, even without noise. The constants
+ * here won a search over 8PSK, QPSK and 16QAM on channels with nulls.
+ */
 template <bool PerSymbol>
-struct general_step {
-    const alphabet& points;
-    float theta = knob("THETA", 1);
-    int mode = knob("MODE", 0);
-    float sq = knob("SQ", 1);
+class general_step
+{
+public:
+    explicit general_step(const alphabet& points) : d_points(points) {}
 
     HWY_INLINE bool operator()(const feedback_rows& rows, std::size_t at) const
     {
-        symbol value{ load(rows.value_re + at), load(rows.value_im + at) };
-        vec spread = load(rows.spread + at);
-        const vec reach =
-            all(points.least_distance * points.least_distance / theta) / spread;
-        const vec dimensions = all(points.complex ? 1.0F : 2.0F);
-        vec p_wrong = all(0.0F);
-        vec power = all(0.0F);
-        symbol interference{ p_wrong, p_wrong };
-        for (std::size_t k = 0, past = at; k < rows.taps; ++k, past += lanes) {
-            const symbol tap{ tap_at<PerSymbol>(rows.tap_re, rows, k, at),
-                              tap_at<PerSymbol>(rows.tap_im, rows, k, at) };
-            const vec norm = hn::MulAdd(tap.re, tap.re, tap.im * tap.im);
-            const vec strong = hn::Min(norm * reach, all(1.0F));
-            const vec weak = all(1.0F) - strong;
-            const symbol error{ load(rows.error_re + past), load(rows.error_im + past) };
-            const symbol fed{ hn::MulAdd(weak, error.re, load(rows.decision_re + past)),
-                              hn::MulAdd(weak, error.im, load(rows.decision_im + past)) };
-            value.re -= hn::MulSub(tap.re, fed.re, tap.im * fed.im);
-            value.im -= hn::MulAdd(tap.re, fed.im, tap.im * fed.re);
-            interference.re += strong * hn::MulSub(tap.re, error.re, tap.im * error.im);
-            interference.im += strong * hn::MulAdd(tap.re, error.im, tap.im * error.re);
-            const vec variance = norm * dimensions * load(rows.variance + past);
-            spread = hn::MulAdd(weak, variance, spread);
-            power = hn::MulAdd(strong, variance, power);
-            const vec doubt = strong * load(rows.doubt + past);
-            p_wrong = hn::MulAdd(p_wrong, all(1.0F) - doubt, doubt);
-        }
+        const past_effect past = feed_back(rows, at);
         vec prior[max_bits];
         vec right[max_bits];
         vec wrong[max_bits];
-        for (std::size_t j = 0; j < points.bits; ++j) {
+        for (std::size_t j = 0; j < d_points.bits; ++j) {
             prior[j] = clip(load(rows.prior + j * rows.size + at), demapper_prior_limit);
         }
-        point_weights weights(points);
-        weights.set(prior, value, all(1.0F) / spread);
+        point_weights weights(d_points);
+        weights.set(prior, past.value, all(1.0F) / past.spread);
         weights.extract(prior, right);
-        const vec given = all(1.0F) / (p_wrong + all(1e-12F));
-        const symbol shifted{ hn::NegMulAdd(interference.re, given, value.re),
-                              hn::NegMulAdd(interference.im, given, value.im) };
-        weights.set(prior,
-                    shifted,
-                    all(1.0F) / (mode & 1 ? hn::MulAdd(power, given, spread) : spread));
+        weights.set(prior, past.value, all(1.0F) / (past.spread + past.burst_spread));
         weights.extract(prior, wrong);
 
         odds posterior[max_bits];
         vec doubt = all(0.0F);
-        for (std::size_t j = 0; j < points.bits; ++j) {
-            odds extrinsic =
-                mixture(right[j], wrong[j] / (all(2.0F) + hn::Abs(wrong[j])), p_wrong);
-            if (mode & 2) {
-                const odds a = odds_of(right[j]),
-                           b = odds_of(wrong[j] /
-                                       (all(1.0F) + hn::Abs(wrong[j]) * all(0.5F / sq)));
-                const vec wa = hn::Max(all(1.0F) - p_wrong, all(0.0F)) / (a.one + a.zero),
-                          wb = p_wrong / (b.one + b.zero);
-                extrinsic = { wa * a.zero + wb * b.zero, wa * a.one + wb * b.one };
-            }
-            store(clip(llr_of(extrinsic)), rows.extrinsic + j * rows.size + at);
+        for (std::size_t j = 0; j < d_points.bits; ++j) {
+            const odds if_right = normalized(odds_of(right[j]));
+            const odds if_wrong = normalized(
+                odds_of(wrong[j] /
+                        hn::MulAdd(hn::Abs(wrong[j]), all(1 / wrong_limit), all(1.0F))));
+            store(clip(llr_of(blend(if_right, if_wrong, past.p_wrong))),
+                  rows.extrinsic + j * rows.size + at);
+            const odds kept = blend(if_right, if_wrong, past.p_wrong * all(inherited));
             const odds before = odds_of(prior[j]);
-            const vec one = extrinsic.one * before.one;
-            const vec zero = extrinsic.zero * before.zero;
-            const vec norm = all(1.0F) / (one + zero);
-            posterior[j] = { zero * norm, one * norm };
-            doubt = hn::MulAdd(hn::Min(one, zero) * norm, all(1.0F) - doubt, doubt);
+            posterior[j] = normalized({ kept.zero * before.zero, kept.one * before.one });
+            doubt = hn::MulAdd(
+                hn::Min(posterior[j].zero, posterior[j].one), all(1.0F) - doubt, doubt);
         }
         weights.set(posterior);
-        const symbol decision = weights.best();
-        const moments soft = weights.summarize();
-        const vec trust = all(rows.trust);
-        doubt *= trust;
+        const moments fed = rows.caution == 0 ? moments{ weights.best(), all(0.0F) }
+                                              : weights.summarize();
+        doubt *= all(rows.caution);
 
         const std::size_t now = at + rows.taps * lanes;
-        const vec change = hn::Abs(decision.re - load(rows.decision_re + now)) +
-                           hn::Abs(decision.im - load(rows.decision_im + now));
-        const bool same = repeats(doubt, rows.doubt + now, change);
+        const vec moved = hn::Abs(fed.mean.re - load(rows.fed_re + now)) +
+                          hn::Abs(fed.mean.im - load(rows.fed_im + now));
+        const bool same =
+            repeats(doubt, rows.doubt + now, hn::Max(moved - all(1e-5F), all(0.0F)));
         store(doubt, rows.doubt + now);
-        store(decision.re, rows.decision_re + now);
-        store(decision.im, rows.decision_im + now);
-        store(trust * (soft.mean.re - decision.re), rows.error_re + now);
-        store(trust * (soft.mean.im - decision.im), rows.error_im + now);
-        store(trust * soft.variance, rows.variance + now);
+        store(fed.mean.re, rows.fed_re + now);
+        store(fed.mean.im, rows.fed_im + now);
+        store(fed.variance, rows.error + now);
         return same;
     }
+
+private:
+    //! A wrong neighbour through a tap counts in full once it moves the estimate by
+    //! this much of the spread. Below that it is merely more noise.
+    static constexpr float strong_move = 0.5F;
+    //! Errors through strong taps come in bursts that partly cancel, so this share of
+    //! their variance is noise, and the second case takes the rest.
+    static constexpr float strong_noise = 0.05F;
+    //! The second case's added spread, against one error through the strongest tap.
+    static constexpr float burst_share = 0.15F;
+    static constexpr float wrong_limit = 6.0F; //!< on the second case's LLR
+    static constexpr float inherited = 0.1F;   //!< share of doubt passed on to a decision
+
+    struct past_effect {
+        symbol value;
+        vec spread;
+        vec burst_spread;
+        vec p_wrong;
+    };
+
+    static HWY_INLINE odds normalized(odds bit)
+    {
+        const vec norm = all(1.0F) / (bit.zero + bit.one);
+        return { bit.zero * norm, bit.one * norm };
+    }
+
+    static HWY_INLINE odds blend(odds right, odds wrong, vec p_wrong)
+    {
+        const vec p_right = hn::Max(all(1.0F) - p_wrong, all(0.0F));
+        return { hn::MulAdd(p_right, right.zero, p_wrong * wrong.zero),
+                 hn::MulAdd(p_right, right.one, p_wrong * wrong.one) };
+    }
+
+    HWY_INLINE past_effect feed_back(const feedback_rows& rows, std::size_t at) const
+    {
+        const float parts = d_points.complex ? 1.0F : 2.0F;
+        const float step = d_points.least_distance * d_points.least_distance;
+        symbol value{ load(rows.value_re + at), load(rows.value_im + at) };
+        const vec spread = load(rows.spread + at);
+        const vec reach = all(step / strong_move) / spread;
+        vec noise = all(0.0F);
+        vec strongest = noise;
+        vec p_wrong = noise;
+        for (std::size_t k = 0, past = at; k < rows.taps; ++k, past += lanes) {
+            const symbol tap{ tap_at<PerSymbol>(rows.tap_re, rows, k, at),
+                              tap_at<PerSymbol>(rows.tap_im, rows, k, at) };
+            const symbol fed{ load(rows.fed_re + past), load(rows.fed_im + past) };
+            value.re -= hn::MulSub(tap.re, fed.re, tap.im * fed.im);
+            value.im -= hn::MulAdd(tap.re, fed.im, tap.im * fed.re);
+            const vec power = hn::MulAdd(tap.re, tap.re, tap.im * tap.im);
+            const vec strong = hn::Min(power * reach, all(1.0F));
+            const vec share = hn::NegMulAdd(strong, all(1 - strong_noise), all(1.0F));
+            noise = hn::MulAdd(share * power, load(rows.error + past), noise);
+            strongest = hn::Max(strongest, strong * power);
+            const vec doubt = strong * load(rows.doubt + past);
+            p_wrong = hn::MulAdd(p_wrong, all(1.0F) - doubt, doubt);
+        }
+        return { value,
+                 hn::MulAdd(noise, all(parts), spread),
+                 strongest * all(parts * step * burst_share),
+                 p_wrong };
+    }
+
+    const alphabet& d_points;
 };
 
 //! Runs the segments, then again from their predecessors' ends until nothing changes.
@@ -236,7 +256,7 @@ void sweep(const alphabet& points, const feedback_rows& rows)
     if (points.antipodal) {
         sweep(rows, 3, antipodal_step<PerSymbol>{});
     } else {
-        sweep(rows, 6, general_step<PerSymbol>{ points });
+        sweep(rows, 4, general_step<PerSymbol>(points));
     }
 }
 
@@ -255,14 +275,12 @@ void run_feedback(const feedback_job& job, aligned_floats& work, bit_planes& ext
     feedback_rows rows{};
     rows.taps = taps;
     rows.size = size;
-    rows.trust = job.trusting ? 0.0F : 1.0F;
-    rows.doubt = scratch(work, 6 * history + (3 + 2 * bits + tap_rows) * size);
-    rows.decision_re = rows.doubt + history;
-    rows.error_re = rows.decision_re + history;
-    rows.decision_im = rows.error_re + history;
-    rows.error_im = rows.decision_im + history;
-    rows.variance = rows.error_im + history;
-    rows.value_re = rows.variance + history;
+    rows.caution = job.trusting ? 0.0F : 1.0F;
+    rows.doubt = scratch(work, 4 * history + (3 + 2 * bits + tap_rows) * size);
+    rows.fed_re = rows.doubt + history;
+    rows.error = rows.fed_re + history;
+    rows.fed_im = rows.error + history;
+    rows.value_re = rows.fed_im + history;
     rows.value_im = rows.value_re + size;
     rows.spread = rows.value_im + size;
     rows.prior = rows.spread + size;

@@ -72,6 +72,17 @@ double expected_errors(const float* llr, std::size_t count)
     return errors;
 }
 
+float largest_conflict(const float* a, const float* b, std::size_t count)
+{
+    vec largest = all(0.0F);
+    for (std::size_t n = 0; n < count; n += width) {
+        const vec x = load_first(a + n, count - n);
+        const vec y = hn::Neg(load_first(b + n, count - n));
+        largest = hn::Max(largest, hn::Max(hn::Min(x, y), hn::Neg(hn::Max(x, y))));
+    }
+    return hn::GetLane(hn::MaxOfLanes(tag(), largest));
+}
+
 double conditional_mean(const float* llr, std::size_t count)
 {
     double above = 0;
@@ -141,6 +152,7 @@ HWY_EXPORT(mix);
 HWY_EXPORT(reverse);
 HWY_EXPORT(all_finite);
 HWY_EXPORT(expected_errors);
+HWY_EXPORT(largest_conflict);
 HWY_EXPORT(conditional_mean);
 HWY_EXPORT(add_noise_sums);
 
@@ -172,6 +184,11 @@ bool all_finite(const float* values, std::size_t count)
 double expected_errors(const float* llr, std::size_t count)
 {
     return HWY_DYNAMIC_DISPATCH(expected_errors)(llr, count);
+}
+
+float largest_conflict(const float* a, const float* b, std::size_t count)
+{
+    return HWY_DYNAMIC_DISPATCH(largest_conflict)(a, b, count);
 }
 
 double conditional_mean(const float* llr, std::size_t count)

@@ -24,6 +24,9 @@ bool all_finite(const float* values, std::size_t count);
 //! How many hard decisions these LLRs expect to be wrong: the sum of 1 / (1 + e^|L|).
 double expected_errors(const float* llr, std::size_t count);
 
+//! The largest min(|a|, |b|) among the places where the signs differ.
+float largest_conflict(const float* a, const float* b, std::size_t count);
+
 //! The paper's estimate of E(L | x = +1): half the gap between the means of each sign.
 double conditional_mean(const float* llr, std::size_t count);
 

@@ -4,6 +4,8 @@
 #include "model/checks.h"
 #include "receivers/front_end.h"
 
+#include <boost/math/special_functions/beta.hpp>
+
 #include <chrono>
 #include <numeric>
 
@@ -72,6 +74,15 @@ receiver_options once_if(bool ideal, receiver_options options)
 }
 
 } // namespace
+
+std::pair<double, double> confidence_interval(double events, double trials)
+{
+    require_range("events", events, 0.0, trials);
+    return {
+        events > 0 ? boost::math::ibeta_inv(events, trials - events + 1, 0.025) : 0.0,
+        events < trials ? boost::math::ibeta_inv(events + 1, trials - events, 0.975) : 1.0
+    };
+}
 
 error_rate_experiment::error_rate_experiment(trial_setup setup,
                                              const std::string& name,

@@ -17,6 +17,10 @@ struct frame_outcome {
     std::vector<std::size_t> errors_by_iteration;
 };
 
+//! The exact (Clopper-Pearson) 95 % interval of a proportion. The counts may be
+//! fractions.
+SISE_API std::pair<double, double> confidence_interval(double events, double trials);
+
 /*!
  * Monte-Carlo trials of one receiver.
  *

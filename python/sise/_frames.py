@@ -76,9 +76,7 @@ def decode(
     return Decoded(*_native.decode(llr, code, interleaver, modulation, message_bits))
 
 
-def combine(
-    *branches: tuple[Optional[ArrayLike], ArrayLike], modulation: ModulationLike = "bpsk"
-) -> Combined:
+def combine(*branches: tuple[Optional[ArrayLike], ArrayLike]) -> Combined:
     """The SISE combiner. Each branch is a pair (prior, extrinsic); a prior may be None.
 
     Scales each extrinsic by (1 - rho) / (1 + rho), then whitens and sums the branches.
@@ -88,7 +86,6 @@ def combine(
     return Combined(*_native.combine(
         [prior for prior, _ in branches],
         [extrinsic for _, extrinsic in branches],
-        _native.modulation(modulation).bits_per_symbol,
     ))
 
 

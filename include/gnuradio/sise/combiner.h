@@ -17,7 +17,7 @@ public:
     using sptr = std::shared_ptr<combiner_ff>;
 
     static sptr make(std::size_t branches = 1,
-                     std::size_t bits_per_symbol = 1,
+
                      const std::string& length_tag = "packet_len");
 };
 

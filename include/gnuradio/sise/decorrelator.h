@@ -24,8 +24,6 @@ struct exchange {
 class SISE_API decorrelator
 {
 public:
-    explicit decorrelator(std::size_t bits_per_symbol = 1);
-
     /*!
      * \param count LLRs in every sequence, and in out
      * \return rho of each branch, valid until the next call
@@ -34,7 +32,6 @@ public:
     combine(const std::vector<exchange>& branches, std::size_t count, float* out);
 
 private:
-    std::size_t d_bits_per_symbol;
     std::vector<float> d_rho;
     std::vector<float> d_weights;
 };

@@ -20,9 +20,10 @@ public:
     using sptr = std::shared_ptr<equalizer>;
 
     /*!
-     * \param name {ti,qti,tv}-{le,dfe,bidfe}, map, bad, fd-ep or a registered name.
+     * \param name {ti,qti,tv}-{le,dfe,bidfe}, map, bad, fd-ep, cs-map or a registered
+     *        name.
      *        A filter equalizer takes its number of forward taps after a slash, as in
-     *        qti-le/41; without it the channel's length decides.
+     *        qti-le/41, and cs-map the taps left to its trellis.
      * \throws std::invalid_argument listing the names, for any other
      */
     static sptr make(const std::string& name);

@@ -2,7 +2,13 @@
 """The one place where a text file becomes a string."""
 
 import codecs
+import json
+import re
 from pathlib import Path
+
+from .._types import Json
+
+MAX_DEPTH = 32
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -53,3 +59,20 @@ def to_text(data: bytes, path: Path, what: str) -> str:
 def read_text(path: Path, limit: int, what: str) -> str:
     """The file as a string. `what` names it in messages, as in 'a link profile'."""
     return to_text(read_bytes(path, limit, what), path, what)
+
+
+def read_json(path: Path, limit: int, what: str) -> Json:
+    """A JSON object, nested no deeper than MAX_DEPTH."""
+    text = read_text(path, limit, what)
+    depth = 0
+    for token in re.finditer(r'"(?:[^"\\]|\\.)*"?|[\[\]{}]', text):
+        depth += (token[0] in "[{") - (token[0] in "]}")
+        if depth > MAX_DEPTH:
+            raise ValueError(f"{path} nests deeper than {MAX_DEPTH}, the limit for {what}")
+    try:
+        content = json.loads(text)
+    except ValueError as error:
+        raise ValueError(f"{path} is not JSON, as {what} is: {error}") from error
+    if not isinstance(content, dict):
+        raise ValueError(f"{path} must hold one JSON object, as {what} does")
+    return content

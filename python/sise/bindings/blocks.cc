@@ -212,13 +212,12 @@ void bind_blocks(py::module_& module)
 
 In: the prior and then the extrinsic LLRs of each branch. Out: the next prior, tagged
 with rho.)")
-        .def(py::init([](long long branches, py::handle points, const std::string& tag) {
+        .def(py::init([](long long branches, const std::string& tag) {
                  return combiner_ff::make(to_count("branches", branches),
-                                          to_modulation(points).bits_per_symbol(),
+
                                           tag);
              }),
              "branches"_a = 1,
-             "modulation"_a = "bpsk",
              length_tag());
 
     block_class<turbo_decoder_ff, packet_block>(

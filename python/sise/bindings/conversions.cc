@@ -182,6 +182,18 @@ py::array from_rows(const std::vector<std::vector<cfloat>>& rows, bool complex)
     return rows.size() == 1 ? py::array(result[py::int_(0)]) : result;
 }
 
+py::array received_rows(const observation& frame)
+{
+    const channel& path = frame.channel();
+    std::vector<std::vector<cfloat>> received(path.subchannels());
+    for (std::size_t p = 0; p < received.size(); ++p) {
+        for (std::size_t t = 0; t < frame.symbols() + path.length() - 1; ++t) {
+            received[p].push_back(frame.sample(p, t));
+        }
+    }
+    return from_rows(received, frame.complex_samples());
+}
+
 py::object from_noise_var(const std::vector<double>& values)
 {
     return values.size() == 1 ? py::object(py::float_(values[0]))

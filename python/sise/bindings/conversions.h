@@ -45,6 +45,7 @@ channel to_channel(py::handle taps, py::handle noise_var, std::size_t subchannel
 
 //! Real unless `complex`, and one-dimensional when there is one row.
 py::array from_rows(const std::vector<std::vector<cfloat>>& rows, bool complex);
+py::array received_rows(const observation& frame);
 py::object from_noise_var(const std::vector<double>& values);
 
 //! Loads `frame`, making it first if there is none or it is of another kind.

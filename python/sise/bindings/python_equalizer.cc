@@ -27,12 +27,7 @@ public:
     void equalize(const observation& frame, const float* prior, float* extrinsic) override
     {
         const channel& path = frame.channel();
-        std::vector<std::vector<cfloat>> received(path.subchannels());
-        for (std::size_t p = 0; p < received.size(); ++p) {
-            for (std::size_t t = 0; t < frame.symbols() + path.length() - 1; ++t) {
-                received[p].push_back(frame.sample(p, t));
-            }
-        }
+
         const std::size_t count = frame.bits();
         const auto given = prior != nullptr ? std::vector<float>(prior, prior + count)
                                             : std::vector<float>(count);
@@ -40,7 +35,7 @@ public:
         const py::gil_scoped_acquire gil;
         const bool complex = frame.complex_samples();
         const auto llrs = to_llrs("an equalizer's output",
-                                  (*d_function)(from_rows(received, complex),
+                                  (*d_function)(received_rows(frame),
                                                 from_rows(path.taps(), complex),
                                                 from_noise_var(path.noise_var()),
                                                 to_array(given),

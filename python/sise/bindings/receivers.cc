@@ -222,35 +222,30 @@ void bind_loops(py::module_& module)
                                          to_array(extrinsic));
                });
 
-    module.def("combine",
-               [](const py::list& priors,
-                  const py::list& extrinsics,
-                  long long bits_per_symbol) {
-                   std::vector<array<float>> held;
-                   std::vector<exchange> branches;
-                   for (std::size_t i = 0; i < extrinsics.size(); ++i) {
-                       const float* extrinsic =
-                           held.emplace_back(to_llrs("extrinsic", extrinsics[i])).data();
-                       const float* prior =
-                           priors[i].is_none()
-                               ? nullptr
-                               : held.emplace_back(to_llrs("prior", priors[i])).data();
-                       branches.push_back({ prior, extrinsic });
-                   }
-                   std::vector<float> out(held.empty() ? 0 : held[0].size());
-                   for (const auto& llrs : held) {
-                       if (llrs.size() != held[0].size()) {
-                           refuse("prior and extrinsic must all have one length, not ",
-                                  llrs.size(),
-                                  " and ",
-                                  out.size());
-                       }
-                   }
-                   const auto rho =
-                       decorrelator(to_count("bits_per_symbol", bits_per_symbol))
-                           .combine(branches, out.size(), out.data());
-                   return py::make_tuple(to_array(out), to_array(rho));
-               });
+    module.def("combine", [](const py::list& priors, const py::list& extrinsics) {
+        std::vector<array<float>> held;
+        std::vector<exchange> branches;
+        for (std::size_t i = 0; i < extrinsics.size(); ++i) {
+            const float* extrinsic =
+                held.emplace_back(to_llrs("extrinsic", extrinsics[i])).data();
+            const float* prior =
+                priors[i].is_none()
+                    ? nullptr
+                    : held.emplace_back(to_llrs("prior", priors[i])).data();
+            branches.push_back({ prior, extrinsic });
+        }
+        std::vector<float> out(held.empty() ? 0 : held[0].size());
+        for (const auto& llrs : held) {
+            if (llrs.size() != held[0].size()) {
+                refuse("prior and extrinsic must all have one length, not ",
+                       llrs.size(),
+                       " and ",
+                       out.size());
+            }
+        }
+        const auto rho = decorrelator().combine(branches, out.size(), out.data());
+        return py::make_tuple(to_array(out), to_array(rho));
+    });
 }
 
 } // namespace

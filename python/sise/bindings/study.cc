@@ -2,15 +2,17 @@
 #include "conversions.h"
 #include "model/propagation.h"
 #include "study/error_rate.h"
+#include "study/exit_chart.h"
+#include "study/information.h"
+#include "study/limiting_snr.h"
 
 namespace gr::sise::python {
-
-using namespace py::literals;
 
 void bind_study(py::module_& module)
 {
     py::class_<trial_setup>(module, "trial_setup")
         .def(py::init([](py::handle taps,
+                         py::handle noise_weights,
                          double snr_db,
                          py::handle code,
                          py::handle interleaver,
@@ -19,27 +21,16 @@ void bind_study(py::module_& module)
                          std::uint64_t seed,
                          double mismatch,
                          bool fading) {
-                 const auto format = to_format(code, interleaver, points);
-                 const bool complex =
-                     is_complex(numbers("taps", taps, 2)) || !format.modulation.is_real();
-                 const channel path = with_snr(
-                     { to_taps(taps), { 0.0 } }, format.modulation.power(), snr_db);
-                 return trial_setup{ path,    format,
-                                     complex, to_count("message_bits", message_bits),
-                                     seed,    mismatch,
-                                     fading };
-             }),
-             "taps"_a,
-             "snr_db"_a,
-             "code"_a,
-             "interleaver"_a,
-             "modulation"_a,
-             "message_bits"_a,
-             "seed"_a,
-             "mismatch"_a,
-             "fading"_a)
-        .def_property_readonly(
-            "noise_var", [](const trial_setup& self) { return self.path.noise_var()[0]; })
+            const auto format = to_format(code, interleaver, points);
+            const bool complex =
+                is_complex(numbers("taps", taps, 2)) || !format.modulation.is_real();
+            const channel path = with_snr(
+                to_channel(taps, noise_weights), format.modulation.power(), snr_db);
+            return trial_setup{ path,    format,
+                                complex, to_count("message_bits", message_bits),
+                                seed,    mismatch,
+                                fading };
+        }))
         .def_property_readonly("symbols",
                                [](const trial_setup& self) {
                                    return self.format.symbols(self.message_bits);
@@ -54,6 +45,7 @@ void bind_study(py::module_& module)
         .def_readonly("seconds", &frame_outcome::seconds)
         .def_readonly("errors_by_iteration", &frame_outcome::errors_by_iteration);
 
+    const py::call_guard<py::gil_scoped_release> unlocked;
     py::class_<error_rate_experiment>(module, "error_rate_experiment")
         .def(py::init([](const trial_setup& setup,
                          const std::string& name,
@@ -61,20 +53,34 @@ void bind_study(py::module_& module)
                          int self_iterations,
                          bool early_stop,
                          double effort) {
-                 return std::make_unique<error_rate_experiment>(
-                     setup,
-                     name,
-                     receiver_options{ iterations, self_iterations, early_stop, effort });
-             }),
-             "setup"_a,
-             "receiver"_a,
-             "iterations"_a,
-             "self_iterations"_a,
-             "early_stop"_a,
-             "effort"_a)
-        .def(
-            "run", &error_rate_experiment::run, py::call_guard<py::gil_scoped_release>());
+            return std::make_unique<error_rate_experiment>(
+                setup,
+                name,
+                receiver_options{ iterations, self_iterations, early_stop, effort });
+        }))
+        .def("run", &error_rate_experiment::run, unlocked)
+        .def("last_frame", [](const error_rate_experiment& self) {
+            const observation& seen = self.last_frame().seen();
+            py::dict frame;
+            frame["message"] = to_array(self.last_frame().message());
+            frame["received"] = received_rows(seen);
+            frame["taps"] = from_rows(seen.channel().taps(), seen.complex_samples());
+            frame["noise_var"] = from_noise_var(seen.channel().noise_var());
+            return frame;
+        });
+
     module.attr("stall_threshold") = stall_threshold;
+    module.def("confidence_interval", &confidence_interval);
+    module.def("equalizer_transfer", &equalizer_transfer, unlocked);
+    module.def("decoder_transfer", &decoder_transfer, unlocked);
+    module.def("trajectory", &trajectory, unlocked);
+    module.def("information_rate", &information_rate, unlocked);
+    module.def("trellis_branches", &trellis_branches);
+    module.def("alphabet_information", &alphabet_information, unlocked);
+    module.def("limiting_snrs", [](const trial_setup& setup) {
+        return limiting_snrs(
+            { setup.path, setup.format.modulation, setup.complex_samples });
+    });
 }
 
 } // namespace gr::sise::python

@@ -1,0 +1,41 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "model/spectrum.h"
+#include "receivers/schedule.h"
+
+#include <map>
+
+namespace gr::sise {
+
+//! The receivers that `auto` tries on a channel, from the cheapest likely to work up.
+class ladder
+{
+public:
+    struct rung {
+        std::string name;
+        schedule* plan;
+        double cost; //!< of an outer iteration, where qti-le on a short channel is 1
+    };
+
+    ladder(const frame_format& format, double effort);
+
+    //! Never empty.
+    const std::vector<rung>& for_channel(const whitened_channel& model);
+
+private:
+    void add(const std::string& name, double cost);
+    void add_shortened(const whitened_channel& model, std::size_t memory);
+    void build_coded(const whitened_channel& model);
+    void build_uncoded(const whitened_channel& model);
+
+    bool d_coded;
+    double d_bits_per_symbol; //!< of the message
+    double d_effort;
+    rate_estimator d_rates;
+    std::uint64_t d_channel_id = 0;
+    std::vector<rung> d_rungs;
+    std::map<std::string, schedule> d_plans;
+};
+
+} // namespace gr::sise

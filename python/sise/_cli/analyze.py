@@ -1,0 +1,84 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""gr_sise analyze."""
+
+import argparse
+from pathlib import Path
+
+from .._files.output import require_writable, write_json
+from .._study import analysis, plots
+from .._study.workers import open_workers
+from .._types import Json
+from . import options as shared
+
+LISTED_NULLS = 8
+
+
+def add_options(parser: argparse.ArgumentParser) -> None:
+    """The command's options."""
+    shared.add_link_options(parser)
+    add = parser.add_argument
+    add("--snr", type=shared.decibels, metavar="DB",
+        help="that the link has; without it, the receiver that needs least is recommended")
+    add("--json", type=Path, metavar="FILE", help="write the report")
+    add("--plot", type=Path, metavar="FILE", help="draw the frequency response")
+    shared.add_worker_options(parser, cluster=False)
+
+
+def _print_channel(report: Json) -> None:
+    nulls = report["nulls"]
+    print(f"Nulls below {analysis.NULL_DB:g} dB: {len(nulls) or 'none'}")
+    for null in sorted(nulls, key=lambda entry: entry["depth_db"])[:LISTED_NULLS]:
+        depth = f"{null['depth_db']:.0f} dB" if null["depth_db"] > -60 else "below -60 dB"
+        print(f"  at {null['frequency']:.3f} cycles a symbol, {depth}")
+    if report["limiting"]:
+        print(f"\nWith perfect priors at {report['snr_db']:g} dB:")
+        print("  equalizer  output SNR  bits a symbol")
+    for row in report["limiting"]:
+        print(f"  {row['equalizer']:9}  {row['snr_db']:7.2f} dB  {row['information']:13.3f}")
+    if report["information_rate"] is None:
+        print("\nThe trellis is too large to find the information rate, or to try map.")
+        return
+    print(
+        f"\nInformation rate at {report['snr_db']:g} dB: "
+        f"{report['information_rate']:.3f} bits a symbol"
+    )
+    if report["limit_db"] is not None:
+        print(
+            f"No code of {report['code_bits_per_symbol']:.3g} bits a symbol works below "
+            f"{report['limit_db']:.1f} dB."
+        )
+
+
+def _print_receivers(report: Json, snr_given: bool) -> None:
+    print("\nSimulated, 20 frames a point:")
+    print("  receiver               SNR for 10 % stalls  Msym/s 1 dB above")
+    for row in report["receivers"]:
+        print(f"  {row['receiver']:21}  {row['needs_db']:16.2f} dB  {row['msym_per_s']:17.2f}")
+    at = f"at {report['snr_db']:g} dB" if snr_given else "at any SNR"
+    if report["recommended"] is None:
+        print(f"\nNo receiver decodes {at}. Use a stronger code or a smaller alphabet.")
+        return
+    reason = f"that decodes {at}" if snr_given else "within 0.5 dB of the best"
+    print(f"\nRecommended: {report['recommended']}, the fastest {reason}.")
+    print("If the channel or the SNR may change, use auto.")
+
+
+def run(options: argparse.Namespace) -> int:
+    """Prints the report."""
+    experiment = shared.experiment_from(options)
+    experiment.runner("fd-ep", 0)
+    require_writable(options.json, options.plot)
+    plots.require_picture(options.plot)
+    taps = experiment.tap_array()
+    rows = f" on each of {len(taps)} sub-channels" if len(taps) > 1 else ""
+    print(f"{shared.link_title(options)}: {taps.shape[1]} taps{rows}\n", flush=True)
+    with open_workers(options.jobs) as workers:
+        report = analysis.analyze(experiment, options.snr, workers)
+    _print_channel(report)
+    _print_receivers(report, options.snr is not None)
+    if options.json:
+        write_json(options.json, report)
+    if options.plot:
+        label = shared.channel_label(options)
+        plots.plot_responses(options.plot, {label: taps}, "Frequency response")
+    return 0

@@ -1,0 +1,140 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Figures. Curves differ in marker and dashes, so they read in greyscale too."""
+
+import itertools
+from pathlib import Path
+from typing import Any, Iterator, Mapping, Optional, Sequence
+
+import numpy as np
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+from .._types import Array, Json
+from .analysis import response_db
+
+_COLOURS = ("#000000", "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9")
+_MARKERS = "os^DP*X<"
+_DASHES = ("-", "--", "-.", ":", (0, (6, 1.5, 1, 1.5, 1, 1.5)))
+
+
+def require_picture(path: Optional[Path]) -> None:
+    """Refuse a name whose ending is no picture format."""
+    kinds = FigureCanvasAgg.get_supported_filetypes()
+    if path is not None and path.suffix[1:].lower() not in kinds:
+        raise ValueError(f"cannot draw {path}: its name must end in .png, .pdf or .svg")
+
+
+def styles() -> Iterator[Json]:
+    """One for each curve."""
+    for colour, marker, dashes in zip(*map(itertools.cycle, (_COLOURS, _MARKERS, _DASHES))):
+        yield {
+            "color": colour, "marker": marker, "linestyle": dashes, "linewidth": 1.3,
+            "markersize": 5.5, "markerfacecolor": "white",
+        }
+
+
+def new_figure(title: str, x: str, y: str, height: float = 4.6) -> tuple[Figure, Any]:
+    """One pair of labelled axes."""
+    figure = Figure((8.2, height), layout="constrained")
+    axes = figure.add_subplot(xlabel=x, ylabel=y)
+    axes.set_title(title.replace("$", r"\$"), fontsize=11)
+    axes.grid(color="0.88", linewidth=0.6)
+    return figure, axes
+
+
+def finish(figure: Figure, axes: Any, path: Path, extra: Sequence[Any] = ()) -> None:
+    """Put the legend beside the axes, where it hides nothing, and save."""
+    handles = axes.get_legend_handles_labels()[0] + list(extra)
+    if handles:
+        axes.legend(
+            handles=handles, loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False,
+            fontsize=9, handlelength=3.5,
+        )
+    figure.savefig(path, dpi=130)
+
+
+def _curves(rows: Sequence[Json]) -> dict[str, list[Json]]:
+    curves: dict[str, list[Json]] = {}
+    for row in rows:
+        curves.setdefault(row["receiver"], []).append(row)
+    return curves
+
+
+def plot_ber(
+    path: Path, rows: Sequence[Json], title: str, axis: str = "snr_db", floor: float = 0
+) -> None:
+    """BER with 95 % intervals. A point with no error is an arrow down from its bound."""
+    figure, axes = new_figure(
+        title, "SNR (dB)" if axis == "snr_db" else "$E_b/N_0$ (dB)", "Bit error rate"
+    )
+    axes.set_yscale("log")
+    bounded = False
+    for (name, curve), style in zip(_curves(rows).items(), styles()):
+        x, ber, low, high = (
+            np.array([row[key] for row in curve])
+            for key in (axis, "ber", "ber_low", "ber_high")
+        )
+        seen = ber > 0
+        axes.plot(x[seen], ber[seen], label=name, **style)
+        axes.vlines(x[seen], low[seen], high[seen], style["color"], lw=0.7, alpha=0.6)
+        axes.plot(x[~seen], high[~seen], **{**style, "linestyle": "none"})
+        for at, bound in zip(x[~seen], high[~seen]):
+            arrow = {"arrowstyle": "<-", "color": style["color"], "shrinkB": 3}
+            axes.annotate("", (at, bound), (0, -20), textcoords="offset points", arrowprops=arrow)
+        bounded = bounded or not seen.all()
+    lowest = min(row["ber"] or row["ber_high"] for row in rows)
+    axes.set_ylim(max(floor, lowest / 4), min(1.0, 2 * max(row["ber_high"] for row in rows)))
+    key = Line2D([], [], color="0.3", marker=r"$\downarrow$", linestyle="none", markersize=10)
+    key.set_label("no error: upper bound")
+    finish(figure, axes, path, [key] if bounded else [])
+
+
+def plot_iterations(path: Path, rows: Sequence[Json], title: str) -> None:
+    """BER after each iteration. A curve ends where its errors do."""
+    figure, axes = new_figure(title, "Iteration", "Bit error rate")
+    axes.set_yscale("log")
+    axes.set_ylim(min(0.5 / row["bits"] for row in rows), 1)
+    axes.xaxis.get_major_locator().set_params(integer=True)
+    for row, style in zip(rows, styles()):
+        ber = [value or np.nan for value in row["ber_by_iteration"]]
+        label = f"{row['receiver']}, {row['snr_db']:g} dB"
+        axes.plot(range(1, len(ber) + 1), ber, label=label, **style)
+    finish(figure, axes, path)
+
+
+def plot_exit(path: Path, chart: Json, title: str) -> None:
+    """Trajectories as stairs between the equalizers' and the decoder's curves."""
+    figure, axes = new_figure(
+        title,
+        "Equalizer input, decoder output (bits)",
+        "Equalizer output, decoder input (bits)",
+        5.4,
+    )
+    decoder = chart["decoder"]
+    axes.plot(decoder["output"], decoder["input"], "0.55", linewidth=2.5, label="decoder")
+    for entry, style in zip(chart["receivers"], styles()):
+        x, y = [0.0], [0.0]
+        for equalized, decoded in entry["trajectory"]:
+            x += [x[-1], decoded]
+            y += [equalized, equalized]
+        name = entry["receiver"]
+        axes.plot(x, y, markevery=slice(1, None, 2), label=f"{name}\ntrajectory", **style)
+        faint = {**style, "linewidth": 0.7, "markersize": 3, "alpha": 0.55}
+        faint["markerfacecolor"] = style["color"]
+        axes.plot(entry["input"], entry["output"], label="with Gaussian priors", **faint)
+    axes.set(xlim=(-0.01, 1.01), ylim=(0, 1.01))
+    finish(figure, axes, path)
+
+
+def plot_responses(path: Path, channels: Mapping[str, Array], title: str) -> None:
+    """Magnitude responses."""
+    figure, axes = new_figure(title, "Frequency (cycles a symbol)", "Magnitude (dB)")
+    lowest = -10.0
+    for (name, taps), style in zip(channels.items(), styles()):
+        frequency, level = response_db(taps)
+        axes.plot(frequency, level, label=name.replace("$", r"\$"), markevery=0.12, **style)
+        lowest = min(lowest, level.min() - 3)
+    axes.set_ylim(bottom=max(-60, lowest), top=axes.dataLim.y1 + 3)
+    axes.margins(x=0)
+    finish(figure, axes, path)

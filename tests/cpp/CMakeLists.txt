@@ -1,0 +1,29 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+find_package(GTest REQUIRED)
+
+add_executable(test_kernels
+    main.cc
+    reference_filters.cc
+    reference_frames.cc
+    reference_trellises.cc
+    test_coding.cc
+    test_equalizers.cc
+    test_filters.cc
+    test_map.cc
+    test_receivers.cc
+)
+target_compile_options(test_kernels PRIVATE -O1) # builds in half the time
+target_link_libraries(test_kernels PRIVATE sise-simd sise-kernels GTest::gtest)
+
+# Once for each instruction set; those that this CPU lacks show as skipped.
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+    set(vector_targets AVX3 AVX2 SSE4 SCALAR)
+else()
+    set(vector_targets NEON SCALAR)
+endif()
+foreach(target IN LISTS vector_targets)
+    add_test(NAME kernels_${target} COMMAND test_kernels --gtest_brief=1)
+    set_tests_properties(kernels_${target} PROPERTIES
+        ENVIRONMENT SISE_SIMD=${target} SKIP_RETURN_CODE 77 LABELS cpp)
+endforeach()
+set_property(TEST kernels_SCALAR APPEND PROPERTY ENVIRONMENT VOLK_GENERIC=1)
