@@ -38,7 +38,22 @@ set(kernel_sources
     receivers/receiver.cc
     receivers/schedule.cc
     receivers/stop_rule.cc
+    link/burst_builder.cc
+    link/burst_demodulator.cc
+    link/burst_finder.cc
+    link/burst_layout.cc
+    link/carrier_search.cc
     link/estimate.cc
+    link/interpolator.cc
+    link/piecewise_frame.cc
+    link/preamble_fit.cc
+    link/preamble_search.cc
+    link/synchronizer.cc
+    link/tap_spectrum.cc
+    link/tap_support.cc
+    link/tap_tracker.cc
+    link/track_smoother.cc
+    link/training_matrix.cc
     study/error_rate.cc
     study/exit_chart.cc
     study/information.cc
@@ -53,14 +68,19 @@ target_link_libraries(sise-kernels
            PkgConfig::FFTW Eigen3::Eigen)
 
 add_library(gnuradio-sise SHARED
+    blocks/burst_decoder_impl.cc
+    blocks/burst_detector_impl.cc
     blocks/channel_base.cc
     blocks/combiner_impl.cc
     blocks/error_counter_impl.cc
     blocks/frame_encoder_impl.cc
+    blocks/framer_impl.cc
     blocks/isi_channel_impl.cc
     blocks/packet_base.cc
     blocks/packet_pairing.cc
     blocks/packet_reader.cc
+    blocks/packet_source.cc
+    blocks/pulse_shaper_impl.cc
     blocks/soft_equalizer_impl.cc
     blocks/tag_values.cc
     blocks/turbo_decoder_impl.cc

@@ -1,20 +1,17 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/packet_base.h"
 
+#include "blocks/packet_source.h"
 #include "blocks/tag_values.h"
-#include "model/checks.h"
 
 #include <gnuradio/block_detail.h>
 #include <gnuradio/buffer.h>
 #include <gnuradio/buffer_reader.h>
 
-#include <cstring>
 
 namespace gr::sise {
 namespace {
 
-//! The longest packet that a stock tagged-stream block next to ours can still read.
-constexpr int neighbour_packet = 32768;
 
 //! How far an input is read ahead: as a rule, and while another input has nothing.
 constexpr std::size_t usual_packets = 64;
@@ -30,15 +27,12 @@ constexpr std::size_t items_per_call = 2048;
 packet_base::packet_base(const std::string& length_tag,
                          std::size_t threads,
                          std::size_t tag_input)
-    : d_length_key(pmt::intern(length_tag)),
+    : d_length_key(checked_length_key(length_tag)),
       d_tag_input(tag_input),
       d_pool(threads),
       d_jobs(d_pool.size() == 1 ? 1 : 8 * d_pool.size())
 {
-    if (length_tag.empty()) {
-        refuse("length_tag is empty; name the tag that holds each packet's length, such "
-               "as packet_len");
-    }
+
     set_tag_propagation_policy(TPP_DONT);
 }
 
@@ -155,11 +149,7 @@ void packet_base::forecast(int /*noutput_items*/, gr_vector_int& required)
     std::optional<std::size_t> awaited;
     bool ended = false;
     for (std::size_t port = 0; port < required.size(); ++port) {
-        const auto reader = detail()->input(port);
-        gr::thread::scoped_lock lock(*reader->mutex());
-        const bool has_items = reader->items_available() > 0;
-        const bool exhausted = !has_items && reader->done();
-        lock.unlock();
+        const auto [has_items, exhausted] = look_at_input(*this, port);
         packet_reader& input = d_pairing->inputs[port];
         if (has_items && input.size() < room(port)) {
             return;
@@ -216,7 +206,7 @@ void packet_base::label(packet_job& job)
         out.mark(keys().number, pmt::from_uint64(job.number));
         const auto own = static_cast<std::ptrdiff_t>(out.tags.size());
         for (gr::tag_t tag : job.in[d_tag_input].tags) {
-            tag.offset = std::min<std::uint64_t>(tag.offset, out.items - 1);
+            tag.offset = std::min<std::uint64_t>(place_tag(tag.offset), out.items - 1);
             const auto same_key = [&tag](const gr::tag_t& other) {
                 return pmt::eq(other.key, tag.key);
             };
@@ -241,6 +231,7 @@ bool packet_base::run_batch()
     d_pool.run(count, [this](std::size_t worker, std::size_t index) {
         packet_job& job = d_jobs[index];
         job.fault.clear();
+        job.messages.clear();
         job.out.resize(d_progress.size());
         for (packet& out : job.out) {
             out.tags.clear();
@@ -256,6 +247,9 @@ bool packet_base::run_batch()
     d_batch = 0;
     for (std::size_t index = 0; index < count; ++index) {
         if (d_jobs[index].fault.empty()) {
+            for (const auto& [port, message] : d_jobs[index].messages) {
+                message_port_pub(port, message);
+            }
             std::swap(d_jobs[d_batch++], d_jobs[index]);
         } else {
             d_drops.add(*d_logger, 1, "a packet", d_jobs[index].fault);
@@ -282,21 +276,17 @@ packet_base::write(std::size_t port, std::size_t already, std::size_t space, cha
     std::size_t written = already;
     while (at.job < d_batch && written < space) {
         const packet& from = d_jobs[at.job].out[port];
-        const std::size_t count = std::min(space - written, from.items - at.item);
-        std::memcpy(out + written * item_size,
-                    from.bytes.data() + at.item * item_size,
-                    count * item_size);
-        for (const gr::tag_t& tag : from.tags) {
-            if (tag.offset >= at.item && tag.offset < at.item + count) {
-                add_item_tag(port,
-                             nitems_written(port) + written + tag.offset - at.item,
-                             tag.key,
-                             tag.value,
-                             tag.srcid);
-            }
-        }
-        written += count;
-        at.item += count;
+        written += write_packet(from,
+                                at.item,
+                                space - written,
+                                out + written * item_size,
+                                [&](const gr::tag_t& tag, std::size_t offset) {
+                                    add_item_tag(port,
+                                                 nitems_written(port) + written + offset,
+                                                 tag.key,
+                                                 tag.value,
+                                                 tag.srcid);
+                                });
         if (at.item == from.items) {
             at = { at.job + 1, 0 };
         }

@@ -13,6 +13,7 @@ struct packet_job {
     std::uint64_t number = 0;
     std::vector<packet> in;
     std::vector<packet> out; //!< one for each connected output
+    std::vector<std::pair<pmt::pmt_t, pmt::pmt_t>> messages; //!< port and message
     std::string fault;
 };
 
@@ -46,6 +47,10 @@ protected:
 
     //! Fills job.out. Runs on several threads at once; an exception drops the packet.
     virtual void process(std::size_t worker, packet_job& job) = 0;
+
+
+    //! Where an input's tag goes. By default it keeps its distance from the start.
+    virtual std::uint64_t place_tag(std::uint64_t offset) const { return offset; }
 
     //! See packet_pairing::length_rule. By default all inputs have one length.
     virtual std::size_t matching_length(std::size_t port,

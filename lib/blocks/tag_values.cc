@@ -3,6 +3,7 @@
 
 #include "model/checks.h"
 
+#include <algorithm>
 #include <cmath>
 
 namespace gr::sise {
@@ -114,6 +115,39 @@ std::size_t message_bits_from(const pmt::pmt_t& value, std::size_t otherwise)
                describe(value));
     }
     return *bits;
+}
+
+time_stamp time_stamp::plus(double delay) const
+{
+    const double sum = std::clamp(fraction + delay, 0.0, 1e18);
+    return { seconds + static_cast<std::uint64_t>(sum), sum - std::floor(sum) };
+}
+
+double time_stamp::minus(const time_stamp& other) const
+{
+    return static_cast<double>(static_cast<std::int64_t>(seconds - other.seconds)) +
+           fraction - other.fraction;
+}
+
+std::optional<time_stamp> time_from(const pmt::pmt_t& value)
+{
+    const bool tuple = pmt::is_tuple(value) && pmt::length(value) == 2;
+    if (!tuple && !pmt::is_pair(value)) {
+        return std::nullopt;
+    }
+    const auto seconds = whole_number(tuple ? pmt::tuple_ref(value, 0) : pmt::car(value));
+    const auto fraction = tuple ? pmt::tuple_ref(value, 1) : pmt::cdr(value);
+    if (!seconds || !(pmt::is_real(fraction) || pmt::is_integer(fraction)) ||
+        !(pmt::to_double(fraction) >= 0)) {
+        return std::nullopt;
+    }
+    return time_stamp{ *seconds, 0 }.plus(pmt::to_double(fraction));
+}
+
+pmt::pmt_t time_value(const time_stamp& time)
+{
+    return pmt::make_tuple(pmt::from_uint64(time.seconds),
+                           pmt::from_double(time.fraction));
 }
 
 pmt::pmt_t number_or_vector(const std::vector<double>& values)

@@ -18,6 +18,20 @@ struct tag_keys {
     pmt::pmt_t receiver = pmt::intern("receiver");
     pmt::pmt_t crc_ok = pmt::intern("crc_ok");
     pmt::pmt_t rho = pmt::intern("rho");
+    pmt::pmt_t tx_sob = pmt::intern("tx_sob");
+    pmt::pmt_t tx_eob = pmt::intern("tx_eob");
+    pmt::pmt_t tx_time = pmt::intern("tx_time");
+    pmt::pmt_t tx_freq = pmt::intern("tx_freq");
+    pmt::pmt_t tx_command = pmt::intern("tx_command");
+    pmt::pmt_t rx_time = pmt::intern("rx_time");
+    pmt::pmt_t rx_rate = pmt::intern("rx_rate");
+    pmt::pmt_t rx_freq = pmt::intern("rx_freq");
+    pmt::pmt_t sample_offset = pmt::intern("sample_offset");
+    pmt::pmt_t symbol_rate = pmt::intern("symbol_rate");
+    pmt::pmt_t carrier_offset = pmt::intern("carrier_offset");
+    pmt::pmt_t carrier_offset_hz = pmt::intern("carrier_offset_hz");
+    pmt::pmt_t clock_offset = pmt::intern("clock_offset");
+    pmt::pmt_t snr_db = pmt::intern("snr_db");
 };
 const tag_keys& keys();
 
@@ -32,6 +46,18 @@ channel updated(const channel& base, const pmt::pmt_t& taps, const pmt::pmt_t& n
 
 //! The length in a `message_bits` tag, or `otherwise` when the tag is null.
 std::size_t message_bits_from(const pmt::pmt_t& value, std::size_t otherwise);
+
+//! As UHD keeps time: whole seconds, and a fraction that a double can hold exactly
+//! enough.
+struct time_stamp {
+    std::uint64_t seconds = 0;
+    double fraction = 0;
+
+    time_stamp plus(double delay) const;
+    double minus(const time_stamp& other) const;
+};
+std::optional<time_stamp> time_from(const pmt::pmt_t& value);
+pmt::pmt_t time_value(const time_stamp& time);
 
 //! One number as a number, several as a vector.
 pmt::pmt_t number_or_vector(const std::vector<double>& values);

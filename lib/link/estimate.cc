@@ -1,109 +1,51 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "link/training_matrix.h"
 #include "model/checks.h"
 
 #include <gnuradio/sise/estimate.h>
 
-#include <Eigen/Cholesky>
 
 namespace gr::sise {
 namespace {
 
-using cdouble = std::complex<double>;
-
-//! The least-squares problem over the samples from `first` to the training's end.
-class training_fit
+//! How many of the taps the training pins down. Directions 40 dB below the rest hardly
+//! count.
+double resolved_taps(const training_matrix& matrix)
 {
-public:
-    training_fit(const std::vector<cfloat>& training,
-                 Eigen::Index length,
-                 Eigen::Index first,
-                 Eigen::Index end)
-        : d_training(Eigen::VectorXcd::Zero(end + length)),
-          d_length(length),
-          d_first(first),
-          d_rows(end - first),
-          d_gram(length, length)
-    {
-        d_training.tail(end) =
-            Eigen::Map<const Eigen::VectorXcf>(training.data(), end).cast<cdouble>();
-        // Each diagonal changes only by what enters and leaves the window.
-        for (Eigen::Index lag = 0; lag < length; ++lag) {
-            cdouble sum = column(lag).dot(column(0));
-            for (Eigen::Index k = 0; k + lag < length; ++k) {
-                if (k > 0) {
-                    sum += std::conj(column(k + lag)(0)) * column(k)(0) -
-                           std::conj(column(k + lag - 1)(d_rows - 1)) *
-                               column(k - 1)(d_rows - 1);
-                }
-                d_gram(k + lag, k) = sum;
-                d_gram(k, k + lag) = std::conj(sum);
-            }
-        }
-        d_scale = d_gram.diagonal().real().maxCoeff();
-    }
+    const double ridge = 1e-4 * matrix.scale();
+    return ridge > 0 ? static_cast<double>(matrix.gram().rows()) -
+                           ridge * matrix.inverse(ridge).trace().real()
+                     : 0;
+}
 
-    //! How many of the taps the training pins down, from 0 to all of them.
-    double resolved_taps() const
-    {
-        // Directions 40 dB below the average hardly count.
-        const double ridge = 1e-4 * d_scale;
-        if (!(ridge > 0)) {
-            return 0;
-        }
-        const Eigen::MatrixXcd inverse_factor =
-            factor(ridge).matrixL().solve(Eigen::MatrixXcd::Identity(d_length, d_length));
-        return static_cast<double>(d_length) - ridge * inverse_factor.squaredNorm();
-    }
-
-    struct result {
-        Eigen::VectorXcd taps;
-        double noise_var;
-    };
-
-    result fit(const std::vector<cfloat>& received, double resolved) const
-    {
-        const Eigen::VectorXcd samples =
-            Eigen::Map<const Eigen::VectorXcf>(received.data() + d_first, d_rows)
-                .cast<cdouble>();
-        Eigen::VectorXcd matched(d_length);
-        for (Eigen::Index k = 0; k < d_length; ++k) {
-            matched(k) = column(k).dot(samples);
-        }
-        const double least_ridge = 1e-9 * d_scale;
-        const Eigen::VectorXcd plain = factor(least_ridge).solve(matched);
-        Eigen::VectorXcd residual = samples;
-        for (Eigen::Index k = 0; k < d_length; ++k) {
-            residual -= plain(k) * column(k);
-        }
-        const double noise_var =
-            residual.squaredNorm() / (static_cast<double>(d_rows) - resolved);
-        // The MMSE ridge, for taps that share the received power equally.
-        const double tap_power =
-            std::max(samples.squaredNorm() / d_gram.diagonal().real().sum(), 1e-300);
-        return { factor(std::max(least_ridge, noise_var / tap_power)).solve(matched),
-                 noise_var };
-    }
-
-private:
-    Eigen::VectorBlock<const Eigen::VectorXcd> column(Eigen::Index delay) const
-    {
-        return d_training.segment(d_length + d_first - delay, d_rows);
-    }
-
-    Eigen::LLT<Eigen::MatrixXcd> factor(double ridge) const
-    {
-        Eigen::MatrixXcd loaded = d_gram;
-        loaded.diagonal().array() += ridge;
-        return loaded.llt();
-    }
-
-    Eigen::VectorXcd d_training; //!< after `length` zeros
-    Eigen::Index d_length;
-    Eigen::Index d_first;
-    Eigen::Index d_rows;
-    Eigen::MatrixXcd d_gram;
-    double d_scale;
+struct fitted {
+    Eigen::VectorXcd taps;
+    double noise_var;
 };
+
+fitted fit(const training_matrix& matrix, const cfloat* received, double resolved)
+{
+    const Eigen::VectorXcd samples =
+        Eigen::Map<const Eigen::VectorXcf>(received, matrix.rows())
+            .cast<std::complex<double>>();
+    Eigen::VectorXcd matched(matrix.gram().rows());
+    for (Eigen::Index k = 0; k < matched.size(); ++k) {
+        matched(k) = matrix.column(k).dot(samples);
+    }
+    const double least_ridge = 1e-9 * matrix.scale();
+    const Eigen::VectorXcd plain = matrix.solve(least_ridge, matched);
+    Eigen::VectorXcd residual = samples;
+    for (Eigen::Index k = 0; k < matched.size(); ++k) {
+        residual -= plain(k) * matrix.column(k);
+    }
+    const double noise_var =
+        residual.squaredNorm() / (static_cast<double>(matrix.rows()) - resolved);
+    // The MMSE ridge, for taps that share the received power equally.
+    const double tap_power =
+        std::max(samples.squaredNorm() / matrix.gram().trace().real(), 1e-300);
+    return { matrix.solve(std::max(least_ridge, noise_var / tap_power), matched),
+             noise_var };
+}
 
 std::size_t spare_rows(std::size_t length)
 {
@@ -142,11 +84,11 @@ channel estimate_channel(const std::vector<std::vector<cfloat>>& received,
                8 * length);
     }
     const std::size_t first = end >= 4 * length ? length - 1 : 0;
-    const training_fit problem(training,
-                               static_cast<Eigen::Index>(length),
-                               static_cast<Eigen::Index>(first),
-                               static_cast<Eigen::Index>(end));
-    const double resolved = problem.resolved_taps();
+    const training_matrix problem(training,
+                                  static_cast<Eigen::Index>(length),
+                                  static_cast<Eigen::Index>(first),
+                                  static_cast<Eigen::Index>(end));
+    const double resolved = resolved_taps(problem);
     if (resolved < 0.85 * static_cast<double>(length)) {
         refuse("training tells only ",
                std::lround(resolved),
@@ -160,7 +102,7 @@ channel estimate_channel(const std::vector<std::vector<cfloat>>& received,
     std::vector<double> noise_var;
     bool heard = false;
     for (const auto& row : received) {
-        const auto estimate = problem.fit(row, resolved);
+        const auto estimate = fit(problem, &row[first], resolved);
         taps.emplace_back(estimate.taps.begin(), estimate.taps.end());
         noise_var.push_back(estimate.noise_var);
         heard = heard || estimate.taps.squaredNorm() > 0;

@@ -21,34 +21,6 @@ std::uint64_t next_id()
     return ++last;
 }
 
-//! \return the deviation that the points were divided by
-double make_alphabet(const std::vector<cfloat>& points, bool complex, simd::alphabet& out)
-{
-    const auto size = static_cast<double>(points.size());
-    cdouble mean = 0;
-    for (const cdouble point : points) {
-        mean += point / size;
-    }
-    double variance = 0;
-    double least = HUGE_VAL;
-    for (std::size_t i = 0; i < points.size(); ++i) {
-        variance += std::norm(cdouble(points[i]) - mean) / size;
-        for (std::size_t j = 0; j < i; ++j) {
-            least = std::min(least, std::norm(cdouble(points[i]) - cdouble(points[j])));
-        }
-    }
-    const double deviation = std::sqrt(variance);
-    out.bits = static_cast<std::size_t>(std::lround(std::log2(size)));
-    out.complex = complex;
-    out.least_distance = static_cast<float>(std::sqrt(least) / deviation);
-    for (const cfloat point : points) {
-        out.re.push_back(static_cast<float>(point.real() / deviation));
-        out.im.push_back(complex ? static_cast<float>(point.imag() / deviation) : 0.0F);
-    }
-    out.antipodal = !complex && out.re == std::vector<float>{ -1.0F, 1.0F };
-    return deviation;
-}
-
 struct square_grid {
     std::vector<cfloat> levels;
     bool imaginary_first;
@@ -122,6 +94,33 @@ whitened_channel::source real_part(std::size_t subchannel, cdouble gain)
 }
 
 } // namespace
+
+double make_alphabet(const std::vector<cfloat>& points, bool complex, simd::alphabet& out)
+{
+    const auto size = static_cast<double>(points.size());
+    cdouble mean = 0;
+    for (const cdouble point : points) {
+        mean += point / size;
+    }
+    double variance = 0;
+    double least = HUGE_VAL;
+    for (std::size_t i = 0; i < points.size(); ++i) {
+        variance += std::norm(cdouble(points[i]) - mean) / size;
+        for (std::size_t j = 0; j < i; ++j) {
+            least = std::min(least, std::norm(cdouble(points[i]) - cdouble(points[j])));
+        }
+    }
+    const double deviation = std::sqrt(variance);
+    out.bits = static_cast<std::size_t>(std::lround(std::log2(size)));
+    out.complex = complex;
+    out.least_distance = static_cast<float>(std::sqrt(least) / deviation);
+    for (const cfloat point : points) {
+        out.re.push_back(static_cast<float>(point.real() / deviation));
+        out.im.push_back(complex ? static_cast<float>(point.imag() / deviation) : 0.0F);
+    }
+    out.antipodal = !complex && out.re == std::vector<float>{ -1.0F, 1.0F };
+    return deviation;
+}
 
 whitened_channel::whitened_channel(const channel& path,
                                    const modulation& alphabet,

@@ -11,6 +11,10 @@ namespace gr::sise {
 //! A noise variance of 0 is read as this SNR, which float arithmetic can still carry.
 constexpr double highest_snr = 1e6;
 
+//! The points at unit variance. \return the deviation that they were divided by
+double
+make_alphabet(const std::vector<cfloat>& points, bool complex, simd::alphabet& out);
+
 /*!
  * The problem in the one form that the equalizers solve: symbols of unit variance,
  * through sub-channels with unit noise, either all real or all complex.

@@ -39,6 +39,9 @@ public:
                         std::uint8_t* bits) = 0;
 
     virtual void iterated(const iteration_report& /*report*/) {}
+
+    //! Whether the channel, its length included, may change from one pass to the next.
+    virtual bool estimates_channel() const { return false; }
 };
 
 class known_channel : public front_end

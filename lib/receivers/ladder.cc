@@ -21,9 +21,9 @@ double linear_cost(const whitened_channel& model)
     return 1 + rows * memory * (0.01 + memory * 1e-4);
 }
 
-double trellis_cost(const whitened_channel& model, std::size_t memory)
+double shortened_cost(const whitened_channel& model, std::size_t memory)
 {
-    return 1 + count_branches(model, memory) / 16;
+    return spectral_cost + count_branches(model, memory) / 8;
 }
 
 //! A rung must be able to run this many iterations within the effort.
@@ -55,16 +55,16 @@ void ladder::add_shortened(const whitened_channel& model, std::size_t memory)
 {
     const bool usual = memory == shortened_memory(model.points);
     add(usual ? "cs-map" : "cs-map/" + std::to_string(memory + 1),
-        spectral_cost + trellis_cost(model, memory));
+        shortened_cost(model, memory));
 }
 
-void ladder::build_uncoded(const whitened_channel& model)
+void ladder::build_uncoded(const whitened_channel& model, double map_cost)
 {
     // With no decoder to tell a bad frame from a good one, one strong pass is all.
     const double budget = d_effort / least_iterations;
     if (model.memory() == 0) {
         add("qti-le", 1);
-    } else if (trellis_cost(model, model.memory()) <= budget) {
+    } else if (map_cost <= budget) {
         add("map", 1);
     } else if (linear_cost(model) * 10 <= budget) {
         add("ti-bidfe", 1);
@@ -73,68 +73,71 @@ void ladder::build_uncoded(const whitened_channel& model)
     }
 }
 
-void ladder::build_coded(const whitened_channel& model)
+void ladder::build_coded(const whitened_channel& model, double map_cost)
 {
+    const auto affordable = [this](double cost) {
+        return cost * least_iterations <= d_effort;
+    };
     const channel_rates rates = d_rates(model);
-    const double map_cost = trellis_cost(model, model.memory());
-    const std::size_t shortened = shortened_memory(model.points);
-    const double middle_cost = model.points.bits == 1 && !model.points.complex
-                                   ? spectral_cost + trellis_cost(model, shortened)
-                                   : ep_cost;
+    // On two real points a short trellis beats EP for the same work.
+    const bool binary = model.points.bits == 1 && !model.points.complex;
+    const double middle_cost =
+        binary ? shortened_cost(model, shortened_memory(model.points)) : ep_cost;
 
     const bool flat = rates.linear > 0.97 * rates.no_isi;
     const bool easy = rates.linear > 0.9 * d_bits_per_symbol;
     const bool hopeless = rates.capacity < 0.8 * d_bits_per_symbol;
-    if (flat || easy || hopeless ||
-        std::min(map_cost, middle_cost) * least_iterations > d_effort) {
+    if (flat || easy || hopeless || !affordable(std::min(map_cost, middle_cost))) {
+        // With one tap for its trellis, cs-map is the linear equalizer by FFT.
         const bool long_channel = linear_cost(model) > spectral_cost;
         add(long_channel ? "cs-map/1" : "qti-le",
-            long_channel ? spectral_cost : linear_cost(model));
+            std::min(spectral_cost, linear_cost(model)));
     }
     if (flat || hopeless) {
         return;
     }
+    const bool marginal = rates.capacity < 1.2 * d_bits_per_symbol;
+    if (affordable(map_cost) && (marginal || map_cost <= 2 * middle_cost)) {
+        add("map", map_cost);
+        return;
+    }
+    if (binary) {
+        add_shortened(model, shortened_memory(model.points));
+    } else {
+        add("fd-ep", ep_cost);
+    }
+
     // Each further rung costs several times the last, so that a failed one wastes little.
-    double last_cost = 0;
-    const bool marginal = rates.capacity < 1.2 * d_bits_per_symbol &&
-                          map_cost * least_iterations <= d_effort;
-    if (map_cost > 2 * middle_cost && !marginal) {
-        last_cost = middle_cost;
-        if (middle_cost == ep_cost) {
-            add("fd-ep", ep_cost);
-        } else {
-            add_shortened(model, shortened);
-        }
+    std::size_t top = 0;
+    while (top < model.memory() && affordable(shortened_cost(model, top + 1))) {
+        ++top;
     }
-    std::size_t affordable = 0;
-    while (affordable < model.memory() &&
-           (spectral_cost + trellis_cost(model, affordable + 1)) * least_iterations <=
-               d_effort) {
-        ++affordable;
-    }
-    const double top_cost = trellis_cost(model, affordable);
-    for (std::size_t memory = 2; memory < affordable; ++memory) {
-        const double cost = trellis_cost(model, memory);
-        if (last_cost > 0 && cost > 4 * last_cost && 3.5 * cost < top_cost) {
+    const double top_cost = affordable(map_cost) ? map_cost : shortened_cost(model, top);
+    for (std::size_t memory = 2; memory < top; ++memory) {
+        const double cost = shortened_cost(model, memory);
+        if (cost > 3 * middle_cost && 3 * cost < top_cost) {
             add_shortened(model, memory);
             break;
         }
     }
-    if (map_cost * least_iterations <= d_effort) {
+    if (affordable(map_cost)) {
         add("map", map_cost);
-    } else if (affordable >= 2 && top_cost > 2 * last_cost) {
-        add_shortened(model, affordable);
+    } else if (top >= 2 && top_cost > 2 * middle_cost) {
+        add_shortened(model, top);
     }
 }
 
-const std::vector<ladder::rung>& ladder::for_channel(const whitened_channel& model)
+const std::vector<ladder::rung>& ladder::for_channel(const whitened_channel& model,
+                                                     bool may_grow)
 {
     if (model.id != d_channel_id) {
         d_rungs.clear();
+        const double map_cost =
+            may_grow ? HUGE_VAL : 1 + count_branches(model, model.memory()) / 16;
         if (d_coded) {
-            build_coded(model);
+            build_coded(model, map_cost);
         } else {
-            build_uncoded(model);
+            build_uncoded(model, map_cost);
         }
         d_channel_id = model.id;
     }

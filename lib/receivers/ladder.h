@@ -20,14 +20,15 @@ public:
 
     ladder(const frame_format& format, double effort);
 
-    //! Never empty.
-    const std::vector<rung>& for_channel(const whitened_channel& model);
+    //! Never empty. \param may_grow the channel is an estimate, so MAP could come to
+    //! refuse it
+    const std::vector<rung>& for_channel(const whitened_channel& model, bool may_grow);
 
 private:
     void add(const std::string& name, double cost);
     void add_shortened(const whitened_channel& model, std::size_t memory);
-    void build_coded(const whitened_channel& model);
-    void build_uncoded(const whitened_channel& model);
+    void build_coded(const whitened_channel& model, double map_cost);
+    void build_uncoded(const whitened_channel& model, double map_cost);
 
     bool d_coded;
     double d_bits_per_symbol; //!< of the message

@@ -178,7 +178,8 @@ const received_message& receiver::decode(front_end& source, std::size_t message_
     self.stop.start();
     const auto& rungs =
         self.fixed ? self.fixed_rung
-                   : self.automatic->for_channel(source.typical().whitened().model);
+                   : self.automatic->for_channel(source.typical().whitened().model,
+                                                 source.estimates_channel());
     if (self.coded) {
         self.run_turbo(rungs, source, bits);
     } else {

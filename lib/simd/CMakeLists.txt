@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 add_library(sise-simd OBJECT
     bcjr.cc
+    convolve.cc
     feedback.cc
     filter.cc
     segments.cc

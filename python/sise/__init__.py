@@ -11,8 +11,10 @@ from ._blocks import (
     soft_dfe_cf, soft_dfe_ff,
 )
 from ._frames import combine, decode, estimate_channel, receiver
+from ._link.ends import burst_receiver, burst_transmitter
+from ._link.profile import link_profile
 from ._native import (
-    code, combiner_ff, encode, encoder_bc, encoder_bf, equalize, equalizer,
+    burst_decoder_cc, burst_detector_cc, framer_bc, pulse_shaper_cc, code, combiner_ff, encode, encoder_bc, encoder_bf, equalize, equalizer,
     error_counter_bf, interleaver, isi_channel_cc, isi_channel_ff, modulation,
     register_equalizer, soft_equalizer_cf, soft_equalizer_ff, turbo_decoder_ff,
     turbo_equalizer_cb, turbo_equalizer_fb,
@@ -21,6 +23,8 @@ from ._native import version as __version__  # noqa: F401
 from ._files.taps import channel_taps
 
 __all__ = [
+    "burst_decoder_cc", "burst_detector_cc", "burst_receiver", "burst_transmitter",
+    "framer_bc", "link_profile", "pulse_shaper_cc",
     "bidfe_cf", "bidfe_ff", "channel_taps", "code", "combine", "combiner_ff", "decode",
     "encode", "encoder_bc", "encoder_bf", "equalize", "equalizer", "error_counter_bf",
     "estimate_channel", "interleaver", "isi_channel_cc", "isi_channel_ff",

@@ -61,9 +61,8 @@ def read_text(path: Path, limit: int, what: str) -> str:
     return to_text(read_bytes(path, limit, what), path, what)
 
 
-def read_json(path: Path, limit: int, what: str) -> Json:
+def parse_json(text: str, path: Path, what: str) -> Json:
     """A JSON object, nested no deeper than MAX_DEPTH."""
-    text = read_text(path, limit, what)
     depth = 0
     for token in re.finditer(r'"(?:[^"\\]|\\.)*"?|[\[\]{}]', text):
         depth += (token[0] in "[{") - (token[0] in "]}")

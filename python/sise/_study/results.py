@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Sequence
 
 from .._files.output import write_json, write_text
-from .._files.text import read_json
+from .._files.text import parse_json, read_text
 from .._types import Json
 from .experiment import Experiment
 from .points import Point
@@ -72,7 +72,8 @@ def _point(row: Json) -> Point:
 
 def load_points(path: Path, experiment: Experiment) -> list[Point]:
     """The points of an earlier run, which must have had the same settings."""
-    content = read_json(path, MAX_FILE_BYTES, "a result file")
+    what = "a result file"
+    content = parse_json(read_text(path, MAX_FILE_BYTES, what), path, what)
     if content.get("format") != FORMAT:
         raise ValueError(f"{path} is not a result file of gr_sise ber")
     if content.get("version") != VERSION:

@@ -73,5 +73,6 @@ void bind_model(py::module_& module);
 void bind_receivers(py::module_& module);
 void bind_study(py::module_& module);
 void bind_blocks(py::module_& module);
+void bind_link(py::module_& module);
 
 } // namespace gr::sise::python

@@ -1,0 +1,29 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/sise/link_profile.h>
+#include <gnuradio/sise/packet_block.h>
+
+namespace gr::sise {
+
+/*!
+ * \brief Synchronizes, equalizes and decodes the detector's bursts.
+ *
+ * Good frames leave as PDUs on `pdus`, and those that fail their CRC on `failed`. The
+ * port `taps` has each burst's channel, and the stream output its equalized symbols.
+ */
+class SISE_API burst_decoder_cc : virtual public packet_block
+{
+public:
+    using sptr = std::shared_ptr<burst_decoder_cc>;
+
+    //! \param threads that share the bursts already waiting; 0 for one on each core
+    static sptr make(const link_profile& profile = {},
+                     std::size_t threads = 1,
+                     const std::string& length_tag = "packet_len");
+
+    virtual std::uint64_t good() const = 0;
+    virtual std::uint64_t failed() const = 0;
+};
+
+} // namespace gr::sise

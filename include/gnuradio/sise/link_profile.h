@@ -1,0 +1,52 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/sise/receiver.h>
+
+namespace gr::sise {
+
+//! Bit i is the top bit of draw i from std::mt19937_64(seed), the same everywhere.
+SISE_API std::vector<std::uint8_t> seeded_bits(std::uint64_t seed, std::size_t count);
+
+//! Those bits as -1 and +1.
+SISE_API std::vector<cfloat> seeded_symbols(std::uint64_t seed, std::size_t count);
+
+//! A root-raised-cosine pulse that lasts `span` symbols.
+SISE_API std::vector<float>
+root_raised_cosine(double rolloff, std::size_t span, std::size_t samples_per_symbol);
+
+/*!
+ * \brief What both ends of a link agree on. As it stands, it is the default profile.
+ *
+ * A burst is the preamble, then the frame's symbols with pilots among them. Every burst
+ * has one length. The payload's own length travels inside the frame, under its code
+ * and CRC.
+ */
+struct SISE_API link_profile {
+    frame_format format{ code("rsc:terminated:crc32") };
+    std::size_t frame_bits = 2048; //!< the most payload
+    bool length_field = true;      //!< 16 bits before the payload count its bytes
+
+    //! Added to the channel bits, and repeated as needed. Empty for none.
+    std::vector<std::uint8_t> scrambler = seeded_bits(3, 8191);
+
+    //! Without one, the first pilots lead. With neither, bursts cannot be searched for.
+    std::vector<cfloat> preamble = seeded_symbols(1, 448);
+    std::vector<cfloat> pilots = seeded_symbols(2, 1023); //!< repeated as needed
+    std::size_t pilot_length = 12;                        //!< in a group; 0 for none
+    std::size_t pilot_spacing = 180; //!< frame symbols before each group
+
+    std::size_t samples_per_symbol = 2; //!< of the pulse
+    std::vector<float> pulse = root_raised_cosine(0.35, 12, 2);
+    std::size_t guard = 88; //!< silent symbols that end a burst
+
+    std::size_t longest_channel = 64;  //!< in symbols
+    double max_carrier_offset = 0.015; //!< in cycles a symbol
+    std::string receiver = "auto";
+    receiver_options options;
+
+    //! \throws std::invalid_argument naming what does not fit
+    void validate() const;
+};
+
+} // namespace gr::sise

@@ -1,0 +1,112 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/packet_base.h"
+#include "blocks/tag_values.h"
+#include "link/burst_demodulator.h"
+#include "model/checks.h"
+
+#include <gnuradio/sise/burst_decoder.h>
+
+namespace gr::sise {
+namespace {
+
+class burst_decoder_impl : public burst_decoder_cc, public packet_base
+{
+public:
+    burst_decoder_impl(const link_profile& profile,
+                       std::size_t threads,
+                       const std::string& length_tag)
+        : gr::block("burst_decoder_cc",
+                    io_signature::make(1, 1, sizeof(gr_complex)),
+                    io_signature::make(1, 1, sizeof(gr_complex))),
+          packet_base(length_tag, threads),
+          d_layout(profile)
+    {
+        if (d_layout.preamble > 0) {
+            d_fit.emplace(d_layout);
+        }
+        for (std::size_t i = 0; i < workers(); ++i) {
+            d_cores.push_back(
+                std::make_unique<burst_demodulator>(d_layout, d_fit ? &*d_fit : nullptr));
+        }
+        for (const auto& port : { d_good_port, d_failed_port, keys().taps }) {
+            message_port_register_out(port);
+        }
+    }
+
+    std::uint64_t good() const override { return d_good; }
+    std::uint64_t failed() const override { return d_failed; }
+
+private:
+    static double number_or_zero(const pmt::pmt_t& value)
+    {
+        return value && pmt::is_real(value) && std::isfinite(pmt::to_double(value))
+                   ? pmt::to_double(value)
+                   : 0.0;
+    }
+
+    void process(std::size_t worker, packet_job& job) override
+    {
+        const packet& in = job.in[0];
+        if (in.items != d_layout.cut_samples()) {
+            refuse("it has ",
+                   in.items,
+                   " samples, but a detector with this profile gives ",
+                   d_layout.cut_samples());
+        }
+        require_finite("each sample", in.as<float>(), 2 * in.items);
+        demodulated_burst burst;
+        d_cores[worker]->run(
+            in.as<cfloat>(), number_or_zero(in.find(keys().carrier_offset)), burst);
+
+        pmt::pmt_t facts = pmt::make_dict();
+        const auto add = [&facts](const pmt::pmt_t& key, const pmt::pmt_t& value) {
+            facts = pmt::dict_add(facts, key, value);
+        };
+        for (const auto& key : { keys().rx_time, keys().rx_freq, keys().sample_offset }) {
+            if (const auto value = in.find(key)) {
+                add(key, value);
+            }
+        }
+        const auto taps = pmt::init_c32vector(burst.taps.size(), burst.taps);
+        add(keys().taps, taps);
+        add(keys().snr_db, pmt::from_double(burst.snr_db));
+        add(keys().carrier_offset, pmt::from_double(burst.carrier_offset));
+        if (const double rate = number_or_zero(in.find(keys().symbol_rate)); rate > 0) {
+            add(keys().carrier_offset_hz, pmt::from_double(burst.carrier_offset * rate));
+        }
+        add(keys().clock_offset, pmt::from_double(burst.clock_offset));
+        add(keys().iterations, pmt::from_long(burst.iterations));
+        add(keys().converged, pmt::from_bool(burst.converged));
+        add(keys().receiver, pmt::intern(burst.receiver));
+        if (burst.crc_ok) {
+            add(keys().crc_ok, pmt::from_bool(*burst.crc_ok));
+        }
+        ++(burst.good ? d_good : d_failed);
+        job.messages.emplace_back(
+            burst.good ? d_good_port : d_failed_port,
+            pmt::cons(facts, pmt::init_u8vector(burst.payload.size(), burst.payload)));
+        job.messages.emplace_back(keys().taps, pmt::cons(pmt::make_dict(), taps));
+        job.out[0].assign(burst.symbols);
+        job.out[0].mark(keys().carrier_offset, pmt::from_double(burst.carrier_offset));
+    }
+
+    const pmt::pmt_t d_good_port = pmt::intern("pdus");
+    const pmt::pmt_t d_failed_port = pmt::intern("failed");
+    burst_layout d_layout;
+    std::optional<preamble_fit> d_fit;
+    std::vector<std::unique_ptr<burst_demodulator>> d_cores;
+    std::atomic<std::uint64_t> d_good{ 0 };
+    std::atomic<std::uint64_t> d_failed{ 0 };
+};
+
+} // namespace
+
+burst_decoder_cc::sptr burst_decoder_cc::make(const link_profile& profile,
+                                              std::size_t threads,
+                                              const std::string& length_tag)
+{
+    profile.validate();
+    return gnuradio::make_block_sptr<burst_decoder_impl>(profile, threads, length_tag);
+}
+
+} // namespace gr::sise

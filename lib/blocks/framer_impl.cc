@@ -1,0 +1,160 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/packet_source.h"
+#include "blocks/tag_values.h"
+#include "link/burst_builder.h"
+#include "model/checks.h"
+
+#include <gnuradio/sise/framer.h>
+
+namespace gr::sise {
+namespace {
+
+//! Messages cannot be held up as streams can, so their queue needs an end.
+constexpr std::size_t most_waiting = 1U << 16;
+
+class framer_impl : public framer_bc, public packet_source
+{
+public:
+    framer_impl(const link_profile& profile, const std::string& length_tag)
+        : gr::block("framer_bc",
+                    io_signature::make(0, 1, 1),
+                    io_signature::make(1, 1, sizeof(gr_complex))),
+          packet_source(length_tag),
+          d_builder(profile)
+    {
+        message_port_register_in(pmt::mp("pdus"));
+        set_msg_handler(pmt::mp("pdus"),
+                        [this](const pmt::pmt_t& message) { handle_pdu(message); });
+    }
+
+    std::uint64_t packets() const override { return d_packets; }
+    std::uint64_t dropped() const override { return d_drops.count(); }
+
+private:
+    //! Keeps a tag that the USRP sink acts on. A malformed one would end the sink's
+    //! thread.
+    void keep_for_sink(const pmt::pmt_t& key, const pmt::pmt_t& value, packet& payload)
+    {
+        if (pmt::eq(key, keys().tx_time) && !time_from(value)) {
+            refuse("its tx_time must be a tuple of whole and fractional seconds, not ",
+                   describe(value));
+        }
+        if (pmt::eq(key, keys().tx_time)) {
+            payload.mark(key, time_value(*time_from(value)));
+        } else if (pmt::eq(key, keys().tx_freq) || pmt::eq(key, keys().tx_command)) {
+            payload.mark(key, value);
+        }
+    }
+
+    void handle_pdu(const pmt::pmt_t& message)
+    {
+        try {
+            if (!pmt::is_pair(message) || !pmt::is_u8vector(pmt::cdr(message))) {
+                refuse("it must be a pair of a dictionary and a vector of bytes");
+            }
+            packet payload;
+            payload.assign(pmt::u8vector_elements(pmt::cdr(message)));
+            if (payload.items > d_builder.capacity()) {
+                refuse("it has ",
+                       payload.items,
+                       " bytes, and a frame of this profile holds ",
+                       d_builder.capacity());
+            }
+            if (d_waiting.size() >= most_waiting) {
+                refuse(most_waiting, " are already waiting to be sent");
+            }
+            for (auto rest = pmt::car(message);
+                 pmt::is_pair(rest) && pmt::is_pair(pmt::car(rest));
+                 rest = pmt::cdr(rest)) {
+                keep_for_sink(pmt::caar(rest), pmt::cdar(rest), payload);
+            }
+            d_waiting.push_back(std::move(payload));
+        } catch (const std::exception& error) {
+            drop("a PDU", error.what());
+        }
+    }
+
+    void restart() override
+    {
+        d_partial = {};
+        d_left_in_packet = 0;
+    }
+
+    std::size_t read(const void* items,
+                     std::size_t count,
+                     const std::vector<gr::tag_t>& tags) override
+    {
+        std::size_t take = count;
+        for (const gr::tag_t& tag : tags) {
+            if (tag.offset > 0) {
+                take = tag.offset;
+                break;
+            }
+            if (pmt::eq(tag.key, d_length_key) && d_partial.items > 0) {
+                end_of_stream();
+                return 0;
+            }
+        }
+        for (auto tag = tags.begin(); tag != tags.end() && tag->offset == 0; ++tag) {
+            try {
+                keep_for_sink(tag->key, tag->value, d_partial);
+            } catch (const std::invalid_argument& error) {
+                d_logger->warn("ignored a tag: {}", error.what());
+            }
+            d_left_in_packet = pmt::eq(tag->key, d_length_key)
+                                   ? whole_number(tag->value).value_or(0)
+                                   : d_left_in_packet;
+        }
+        take = std::min({ take,
+                          d_builder.capacity() - d_partial.items,
+                          d_left_in_packet > 0 ? d_left_in_packet : take });
+        const auto* bytes = static_cast<const char*>(items);
+        d_partial.bytes.insert(d_partial.bytes.end(), bytes, bytes + take);
+        d_partial.items += take;
+        if (d_partial.items == d_builder.capacity() || take == d_left_in_packet) {
+            end_of_stream();
+        }
+        d_left_in_packet -= std::min(d_left_in_packet, take);
+        return take;
+    }
+
+    void end_of_stream() override
+    {
+        if (d_partial.items > 0) {
+            d_waiting.push_back(std::exchange(d_partial, {}));
+        }
+    }
+
+    bool has_packet() const override { return !d_waiting.empty(); }
+
+    void next_packet(packet& out) override
+    {
+        const packet& payload = d_waiting.front();
+        out.assign(d_builder.build(payload.as<std::uint8_t>(), payload.items));
+        out.tags = payload.tags;
+        const bool timed = payload.find(keys().tx_time) != nullptr;
+        if (d_timed && !timed) {
+            d_logger->warn("a burst without tx_time follows one with it; a USRP sink "
+                           "needs all timed or none");
+        }
+        d_timed = timed;
+        d_waiting.pop_front();
+    }
+
+    burst_builder d_builder;
+    std::deque<packet> d_waiting;
+    packet d_partial;
+    std::size_t d_left_in_packet = 0;
+    bool d_timed = false;
+};
+
+} // namespace
+
+framer_bc::sptr framer_bc::make(const link_profile& profile,
+                                const std::string& length_tag)
+{
+    profile.validate();
+    return gnuradio::make_block_sptr<framer_impl>(profile, length_tag);
+}
+
+} // namespace gr::sise

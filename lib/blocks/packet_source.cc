@@ -1,0 +1,107 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/packet_source.h"
+
+#include "blocks/tag_values.h"
+#include "model/checks.h"
+
+#include <gnuradio/block_detail.h>
+#include <gnuradio/buffer.h>
+#include <gnuradio/buffer_reader.h>
+
+namespace gr::sise {
+
+input_state look_at_input(const gr::block& block, std::size_t port)
+{
+    const auto reader = block.detail()->input(port);
+    const gr::thread::scoped_lock lock(*reader->mutex());
+    const bool has_items = reader->items_available() > 0;
+    return { has_items, !has_items && reader->done() };
+}
+
+pmt::pmt_t checked_length_key(const std::string& length_tag)
+{
+    if (length_tag.empty()) {
+        refuse("length_tag is empty; name the tag that holds each packet's length, such "
+               "as packet_len");
+    }
+    return pmt::intern(length_tag);
+}
+
+packet_source::packet_source(const std::string& length_tag)
+    : d_length_key(checked_length_key(length_tag))
+{
+    set_tag_propagation_policy(TPP_DONT);
+}
+
+// As in packet_base, this sizes the buffers.
+bool packet_source::check_topology(int /*inputs*/, int /*outputs*/)
+{
+    set_output_multiple(neighbour_packet);
+    return true;
+}
+
+bool packet_source::start()
+{
+    set_output_multiple(1);
+    if (nitems_written(0) == 0 && (detail()->ninputs() == 0 || nitems_read(0) == 0)) {
+        d_sent = 0; // a packet that stop() cut short is sent again whole
+
+        d_ended = false;
+        restart();
+    }
+    return true;
+}
+
+void packet_source::forecast(int /*noutput_items*/, gr_vector_int& required)
+{
+    if (required.empty()) {
+        return;
+    }
+    if (!busy() && !d_ended && look_at_input(*this, 0).ended) {
+        d_ended = true;
+        end_of_stream();
+    }
+    required[0] = busy() ? 0 : 1;
+}
+
+int packet_source::general_work(int noutput_items,
+                                gr_vector_int& available,
+                                gr_vector_const_void_star& input_items,
+                                gr_vector_void_star& output_items)
+{
+    if (!busy() && !available.empty() && available[0] > 0) {
+        const std::uint64_t first = nitems_read(0);
+        const std::size_t count =
+            std::min(available[0], 8192); // so that a packet need not wait long
+        get_tags_in_range(d_tags, 0, first, first + count);
+        std::stable_sort(d_tags.begin(), d_tags.end(), gr::tag_t::offset_compare);
+        for (gr::tag_t& tag : d_tags) {
+            tag.offset -= first;
+        }
+        consume(0, static_cast<int>(read(input_items[0], count, d_tags)));
+    }
+    if (d_sent == d_current.items && has_packet()) {
+        d_current.tags.clear();
+        next_packet(d_current);
+        d_current.mark(d_length_key, pmt::from_long(static_cast<long>(d_current.items)));
+        d_current.mark(keys().number, pmt::from_uint64(d_packets++));
+        d_sent = 0;
+    }
+    if (d_sent == d_current.items) {
+        return 0;
+    }
+    const std::size_t written = write_packet(
+        d_current,
+        d_sent,
+        noutput_items,
+        static_cast<char*>(output_items[0]),
+        [this](const gr::tag_t& tag, std::size_t offset) {
+            add_item_tag(0, nitems_written(0) + offset, tag.key, tag.value, tag.srcid);
+        });
+    if (d_sent == d_current.items) {
+        d_sent = d_current.items = 0;
+    }
+    return static_cast<int>(written);
+}
+
+} // namespace gr::sise

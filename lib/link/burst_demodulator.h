@@ -1,0 +1,71 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "link/carrier_search.h"
+#include "link/piecewise_frame.h"
+#include "link/synchronizer.h"
+#include "receivers/front_end.h"
+
+namespace gr::sise {
+
+struct demodulated_burst {
+    std::vector<std::uint8_t> payload;
+    bool good = false; //!< nothing says that it is wrong
+    std::optional<bool> crc_ok;
+    int iterations = 0;
+    bool converged = false;
+    std::string receiver;
+    double snr_db = 0;         //!< Es/N0
+    double carrier_offset = 0; //!< in cycles a symbol
+    double clock_offset = 0;   //!< the sender's symbol rate over the expected one, less 1
+    waveform taps;             //!< at two samples a symbol, with the pulse, in mid-burst
+    waveform symbols;          //!< equalized, for a constellation plot
+};
+
+//! Receives one burst with everything unknown, estimating anew after each iteration.
+class burst_demodulator : private front_end
+{
+public:
+    //! \param fit of the same layout; null if it has no preamble
+    burst_demodulator(const burst_layout& layout, const preamble_fit* fit);
+
+    //! \param samples burst_layout::cut_samples() of them
+    void run(const cfloat* samples, double carrier_offset, demodulated_burst& result);
+
+private:
+    std::size_t bits() const override { return d_layout.scrambler.size(); }
+    const observation& typical() const override { return d_frame.typical(); }
+    void equalize(equalizer& with, const float* prior, float* extrinsic) override;
+    void decide(equalizer& with,
+                const float* prior,
+                const float* extrinsic,
+                std::uint8_t* bits) override;
+    void iterated(const iteration_report& report) override;
+    bool estimates_channel() const override { return true; }
+
+    acquisition assume_clean_channel(const cfloat* samples) const;
+    void acquire(const cfloat* samples, double carrier_offset);
+    void believe(const float* llrs);
+    void temper_belief();
+    void refine(bool search);
+    void equalized_symbols(waveform& out);
+
+    const burst_layout& d_layout;
+    const preamble_fit* d_fit;
+    bool d_coded;
+    receiver d_receiver;
+    synchronizer d_synchronizer;
+    tap_tracker d_taps;
+    carrier_search d_carrier;
+    piecewise_frame d_frame;
+    simd::alphabet d_points;
+    float d_deviation;
+    simd::bit_planes d_llrs;
+    simd::soft_symbols d_soft;
+    burst_symbols d_symbols;
+    std::vector<float> d_posterior;
+    std::vector<std::uint8_t> d_decisions;
+    int d_iteration = 0;
+};
+
+} // namespace gr::sise

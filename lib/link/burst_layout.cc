@@ -1,0 +1,205 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "link/burst_layout.h"
+
+#include "link/interpolator.h"
+#include "model/checks.h"
+
+#include <gnuradio/filter/firdes.h>
+
+#include <cmath>
+#include <numeric>
+#include <random>
+
+namespace gr::sise {
+namespace {
+
+//! The frequency, in cycles a symbol, below which a pulse has all but 0.02 % of its
+//! energy.
+double bandwidth(const std::vector<float>& pulse, std::size_t samples_per_symbol)
+{
+    const double total =
+        std::inner_product(pulse.begin(), pulse.end(), pulse.begin(), 0.0);
+    const auto rate = static_cast<double>(samples_per_symbol);
+    constexpr double step = 0.005;
+    double inside = 0;
+    int bin = 0;
+    for (; bin < 200 && inside < 0.9998 * total; ++bin) {
+        const auto turn = std::polar(1.0, 2 * M_PI * (bin + 0.5) * step / rate);
+        std::complex<double> response = 0;
+        for (const double tap : pulse) {
+            response = response * turn + tap;
+        }
+        inside += 2 * std::norm(response) * step / rate;
+    }
+    return std::max(0.5, bin * step);
+}
+
+void check_ranges(const link_profile& profile)
+{
+    const std::size_t most_bits = profile.length_field ? 8 * 65535 : 1U << 20;
+    require_range<std::size_t>("frame_bits", profile.frame_bits, 1, most_bits);
+    if (profile.length_field && profile.frame_bits % 8 != 0) {
+        refuse("with a length field a frame holds whole bytes, not ",
+               profile.frame_bits,
+               " bits");
+    }
+    require_bits("scrambler", profile.scrambler.data(), profile.scrambler.size());
+    require_range<std::size_t>(
+        "the preamble's length", profile.preamble.size(), 0, limits::preamble);
+    require_finite("preamble",
+                   reinterpret_cast<const float*>(profile.preamble.data()),
+                   2 * profile.preamble.size());
+    require_finite("pilots",
+                   reinterpret_cast<const float*>(profile.pilots.data()),
+                   2 * profile.pilots.size());
+    if (profile.pilot_length > 0) {
+        require_range<std::size_t>(
+            "the number of pilot symbols", profile.pilots.size(), 1, limits::frame_items);
+        require_range<std::size_t>(
+            "the pilots' length", profile.pilot_length, 1, limits::preamble);
+        require_range<std::size_t>("the pilots' spacing",
+                                   profile.pilot_spacing,
+                                   (profile.pilot_length + 3) / 4,
+                                   limits::frame_items);
+    }
+    require_range<std::size_t>(
+        "samples_per_symbol", profile.samples_per_symbol, 2, limits::samples_per_symbol);
+    require_range<std::size_t>("the pulse's length",
+                               profile.pulse.size(),
+                               1,
+                               64 * profile.samples_per_symbol + 1);
+    require_finite("pulse", profile.pulse.data(), profile.pulse.size());
+    if (std::all_of(profile.pulse.begin(), profile.pulse.end(), [](float tap) {
+            return std::abs(tap) < 1e-12F;
+        })) {
+        refuse("pulse is all zero");
+    }
+    require_range<std::size_t>("guard", profile.guard, 0, 1U << 20);
+    require_range<std::size_t>(
+        "longest_channel", profile.longest_channel, 1, limits::link_channel);
+    require_range("max_carrier_offset", profile.max_carrier_offset, 0.0, 0.2);
+}
+
+} // namespace
+
+std::vector<std::uint8_t> seeded_bits(std::uint64_t seed, std::size_t count)
+{
+    require_range<std::size_t>("a sequence's length", count, 0, limits::frame_items);
+    std::mt19937_64 engine(seed);
+    std::vector<std::uint8_t> bits(count);
+    std::generate(bits.begin(), bits.end(), [&engine] { return engine() >> 63; });
+    return bits;
+}
+
+std::vector<cfloat> seeded_symbols(std::uint64_t seed, std::size_t count)
+{
+    const auto bits = seeded_bits(seed, count);
+    return modulation("bpsk").map(bits.data(), count);
+}
+
+std::vector<float>
+root_raised_cosine(double rolloff, std::size_t span, std::size_t samples_per_symbol)
+{
+    require_range("the pulse's rolloff", rolloff, 0.01, 1.0);
+    require_range<std::size_t>("the pulse's span", span, 2, 64);
+    require_range<std::size_t>(
+        "samples_per_symbol", samples_per_symbol, 2, limits::samples_per_symbol);
+    return gr::filter::firdes::root_raised_cosine(
+        1,
+        static_cast<double>(samples_per_symbol),
+        1,
+        rolloff,
+        static_cast<int>(span * samples_per_symbol));
+}
+
+void link_profile::validate() const
+{
+    const burst_layout layout(*this);
+    const std::vector<std::uint8_t> message(layout.message_bits);
+    format.channel_bits(message.data(), message.size());
+    const sise::receiver named(receiver, format, options);
+}
+
+burst_layout::burst_layout(link_profile settings) : profile(std::move(settings))
+{
+    check_ranges(profile);
+    message_bits = profile.frame_bits + (profile.length_field ? length_field_bits : 0);
+    const std::size_t frame_symbols = profile.format.symbols(message_bits);
+    std::size_t pilots_used = 0;
+    const auto add_pilots = [&] {
+        for (std::size_t i = 0; i < profile.pilot_length; ++i) {
+            known.push_back(profile.pilots[pilots_used++ % profile.pilots.size()]);
+        }
+    };
+    known = profile.preamble;
+    if (known.empty()) {
+        add_pilots();
+    }
+    preamble = known.size();
+    for (std::size_t n = 1; n <= frame_symbols; ++n) {
+        data.push_back(static_cast<std::uint32_t>(known.size()));
+        known.emplace_back();
+        if (profile.pilot_length > 0 && n % profile.pilot_spacing == 0) {
+            add_pilots();
+        }
+    }
+    require_range<std::size_t>(
+        "the number of samples in a burst", sent_samples(), 1, limits::frame_items / 2);
+    scrambler.resize(frame_symbols * profile.format.modulation.bits_per_symbol());
+    for (std::size_t i = 0; i < scrambler.size() && !profile.scrambler.empty(); ++i) {
+        scrambler[i] = profile.scrambler[i % profile.scrambler.size()];
+    }
+
+    const std::size_t pulse_tail = preamble < 128 ? 2 : 4;
+    lead = profile.longest_channel / 2 + pulse_tail;
+    window = lead + profile.longest_channel + pulse_tail;
+    if (preamble > 0 && preamble < 3 * window) {
+        refuse("a longest_channel of ",
+               profile.longest_channel,
+               " needs a preamble of at least ",
+               3 * window,
+               " symbols, and this one has ",
+               preamble);
+    }
+    if (preamble > 0 && energy(known.data(), preamble) == 0) {
+        refuse("preamble is all zero");
+    }
+    if (static_cast<double>(preamble * preamble) * profile.max_carrier_offset > 2e6) {
+        refuse("a preamble of ",
+               preamble,
+               " symbols can be searched for up to a max_carrier_offset of ",
+               2e6 / static_cast<double>(preamble * preamble),
+               ", not ",
+               profile.max_carrier_offset);
+    }
+    slack = 2 * (6 + symbols() / 2000);
+
+    passband =
+        bandwidth(profile.pulse, profile.samples_per_symbol) + profile.max_carrier_offset;
+    auto filter = resampler::front_filter(static_cast<double>(profile.samples_per_symbol),
+                                          passband);
+    noise_share = filter.noise_share();
+    waveform padded(4 * profile.samples_per_symbol);
+    padded.insert(padded.end(), profile.pulse.begin(), profile.pulse.end());
+    padded.resize(padded.size() + 16 * profile.samples_per_symbol);
+    filter.push(padded.data(), padded.size(), pulse);
+    const auto gain =
+        static_cast<float>(1 / std::sqrt(energy(pulse.data(), pulse.size())));
+    for (cfloat& tap : pulse) {
+        tap *= gain;
+    }
+    pulse_peak =
+        std::max_element(pulse.begin(),
+                         pulse.end(),
+                         [](cfloat a, cfloat b) { return std::norm(a) < std::norm(b); }) -
+        pulse.begin();
+}
+
+std::size_t burst_layout::sent_samples() const
+{
+    const std::size_t rate = profile.samples_per_symbol;
+    return (symbols() - 1 + profile.guard + (profile.pulse.size() + rate - 1) / rate) *
+           rate;
+}
+
+} // namespace gr::sise

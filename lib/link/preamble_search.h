@@ -1,0 +1,66 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "link/burst_layout.h"
+#include "model/fft.h"
+
+namespace gr::sise {
+
+/*!
+ * Correlates with the preamble at every carrier offset, and gathers the energy of all
+ * the delays that a channel could span. Scores are relative to the samples' own power,
+ * so neither level nor DC matters.
+ */
+class preamble_search
+{
+public:
+    explicit preamble_search(const burst_layout& layout);
+
+    struct candidate {
+        std::size_t offset; //!< of the first delay, in the block
+        float score;        //!< 1 is what noise seldom reaches
+        double frequency;   //!< radians a sample
+    };
+
+    std::size_t block_size() const { return d_fft.size(); }
+    //! Offsets that one block covers.
+    std::size_t hop() const { return d_groups * d_group; }
+    //! Samples that a candidate's score depends on.
+    std::size_t extent() const { return d_shape.size() + d_window_groups * d_group; }
+
+    //! \return those with a score over 1, in order
+    const std::vector<candidate>& scan(const cfloat* block);
+
+    /*!
+     * Where the pulse of the first symbol peaks on the first strong path.
+     * \param samples extent() of them, from a candidate's offset
+     */
+    std::size_t first_path(const cfloat* samples, double frequency) const;
+
+private:
+    waveform shape_at(double frequency) const;
+    void gather(std::size_t hypothesis);
+
+    waveform d_shape; //!< the preamble through the pulse
+    std::size_t d_peak;
+    std::size_t d_longest; //!< samples
+    std::size_t d_group;   //!< delays that are summed and then treated as one
+    std::size_t d_window_groups;
+    fft d_fft;
+    std::size_t d_groups;
+    double d_threshold;
+    std::vector<double> d_frequencies;
+    std::vector<waveform> d_templates;
+
+    waveform d_block;
+    waveform d_spectrum;
+    std::vector<float> d_power;
+    std::vector<float> d_grouped;
+    std::vector<float> d_gathered;
+    std::vector<float> d_best;
+    std::vector<std::uint32_t> d_best_hypothesis;
+    std::vector<std::pair<std::complex<double>, double>> d_running; //!< sum, and energy
+    std::vector<candidate> d_found;
+};
+
+} // namespace gr::sise

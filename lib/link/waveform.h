@@ -1,0 +1,63 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/sise/types.h>
+
+#include <volk/volk.h>
+
+#include <algorithm>
+#include <vector>
+
+// The receiver works at two samples a symbol, whatever its input's rate.
+namespace gr::sise {
+
+using waveform = std::vector<cfloat>;
+
+//! The sum of a[i] * conj(b[i]).
+inline cfloat inner(const cfloat* a, const cfloat* b, std::size_t count)
+{
+    cfloat sum;
+    volk_32fc_x2_conjugate_dot_prod_32fc(&sum, a, b, static_cast<unsigned>(count));
+    return sum;
+}
+
+inline double energy(const cfloat* values, std::size_t count)
+{
+    return inner(values, values, count).real();
+}
+
+inline cfloat mean_of(const cfloat* values, std::size_t count)
+{
+    std::complex<double> sum = 0;
+    for (std::size_t i = 0; i < count; ++i) {
+        sum += values[i];
+    }
+    return cfloat(sum / static_cast<double>(count));
+}
+
+//! out[i] = in[i] * exp(j (phase + step * i)). In place is allowed.
+inline void
+rotate(const cfloat* in, double phase, double step, std::size_t count, cfloat* out)
+{
+    auto turn = cfloat(std::polar(1.0, phase));
+    volk_32fc_s32fc_x2_rotator_32fc(
+        out, in, cfloat(std::polar(1.0, step)), &turn, static_cast<unsigned>(count));
+}
+
+//! Takes away the mean and scales to unit peak, so that no level over- or underflows.
+//! \return what the values were divided by
+inline float standardize(waveform& values)
+{
+    const cfloat mean = mean_of(values.data(), values.size());
+    float peak = 1e-30F;
+    for (cfloat& value : values) {
+        value -= mean;
+        peak = std::max({ peak, std::abs(value.real()), std::abs(value.imag()) });
+    }
+    for (cfloat& value : values) {
+        value *= 1 / peak;
+    }
+    return peak;
+}
+
+} // namespace gr::sise

@@ -1,0 +1,144 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "conversions.h"
+#include "link/burst_layout.h"
+#include "link/interpolator.h"
+
+#include <gnuradio/sise/burst_decoder.h>
+#include <gnuradio/sise/burst_detector.h>
+#include <gnuradio/sise/framer.h>
+#include <gnuradio/sise/pulse_shaper.h>
+
+namespace gr::sise::python {
+
+using namespace py::literals;
+
+namespace {
+
+//! A shipped profile's name, a path, a dictionary or a sise.link_profile.
+link_profile to_profile(py::handle value)
+{
+    return py::module_::import("gnuradio.sise")
+        .attr("link_profile")(value)
+        .attr("_settings")
+        .cast<link_profile>();
+}
+
+template <typename Block, typename... Bases>
+using block_class =
+    py::class_<Block, Bases..., gr::block, gr::basic_block, std::shared_ptr<Block>>;
+
+void bind_profile(py::module_& module)
+{
+    py::class_<link_profile>(module, "link_settings")
+        .def(py::init<>())
+        .def(
+            "set_format",
+            [](link_profile& self,
+               py::handle code,
+               py::handle interleaver,
+               py::handle points) { self.format = to_format(code, interleaver, points); })
+        .def("set_options",
+             [](link_profile& self, int iterations, double effort) {
+                 self.options.iterations = iterations;
+                 self.options.effort = effort;
+             })
+        .def_readwrite("frame_bits", &link_profile::frame_bits)
+        .def_readwrite("length_field", &link_profile::length_field)
+        .def_readwrite("scrambler", &link_profile::scrambler)
+        .def_readwrite("preamble", &link_profile::preamble)
+        .def_readwrite("pilots", &link_profile::pilots)
+        .def_readwrite("pilot_length", &link_profile::pilot_length)
+        .def_readwrite("pilot_spacing", &link_profile::pilot_spacing)
+        .def_readwrite("samples_per_symbol", &link_profile::samples_per_symbol)
+        .def_readwrite("pulse", &link_profile::pulse)
+        .def_readwrite("guard", &link_profile::guard)
+        .def_readwrite("longest_channel", &link_profile::longest_channel)
+        .def_readwrite("max_carrier_offset", &link_profile::max_carrier_offset)
+        .def_readwrite("receiver", &link_profile::receiver)
+        .def("sizes", [](const link_profile& self) {
+            self.validate();
+            const burst_layout layout(self);
+            return py::make_tuple(
+                layout.symbols(), layout.data.size(), layout.sent_samples());
+        });
+    py::class_<resampler>(module, "resampler")
+        .def(py::init([](double step, double start) {
+            return resampler({ 0.5, 16 }, step, start);
+        }))
+        .def("push", [](resampler& self, const array<cfloat>& samples) {
+            waveform out;
+            self.push(samples.data(), samples.size(), out);
+            return to_array(out);
+        });
+    module.def("seeded_bits", &seeded_bits);
+    module.def("seeded_symbols", &seeded_symbols);
+    module.def("root_raised_cosine", &root_raised_cosine);
+}
+
+} // namespace
+
+void bind_link(py::module_& module)
+{
+    bind_profile(module);
+    const auto profile = "profile"_a = "default";
+    const auto length_tag = "length_tag"_a = "packet_len";
+
+    block_class<framer_bc>(
+        module,
+        "framer_bc",
+        "PDUs on the port pdus, or a byte stream, in. A packet of a burst's symbols out.")
+        .def(py::init([](py::handle settings, const std::string& tag) {
+                 return framer_bc::make(to_profile(settings), tag);
+             }),
+             profile,
+             length_tag)
+        .def("packets", &framer_bc::packets, "Bursts made so far.")
+        .def("dropped", &framer_bc::dropped, "Bad PDUs dropped so far.");
+
+    block_class<pulse_shaper_cc, packet_block>(
+        module,
+        "pulse_shaper_cc",
+        "Shapes each packet of symbols into a whole burst, tagged for a USRP sink.")
+        .def(py::init([](py::handle settings, double amplitude, const std::string& tag) {
+                 return pulse_shaper_cc::make(to_profile(settings), amplitude, tag);
+             }),
+             profile,
+             "amplitude"_a = 0.9,
+             length_tag);
+
+    block_class<burst_detector_cc>(
+        module,
+        "burst_detector_cc",
+        "Finds bursts in an endless stream, and cuts each out at two samples a symbol.")
+        .def(py::init([](py::handle settings,
+                         double samples_per_symbol,
+                         double sample_rate,
+                         const std::string& tag) {
+                 return burst_detector_cc::make(
+                     to_profile(settings), samples_per_symbol, sample_rate, tag);
+             }),
+             profile,
+             "samples_per_symbol"_a = 0.0,
+             "sample_rate"_a = 0.0,
+             length_tag)
+        .def("packets", &burst_detector_cc::packets, "Whole bursts found so far.")
+        .def("dropped", &burst_detector_cc::dropped, "Bursts found but cut short.");
+
+    block_class<burst_decoder_cc, packet_block>(
+        module,
+        "burst_decoder_cc",
+        R"(Synchronizes, equalizes and decodes the detector's bursts.
+
+Out: equalized symbols, and the message ports pdus, failed and taps.)")
+        .def(py::init([](py::handle settings, long long threads, const std::string& tag) {
+                 return burst_decoder_cc::make(
+                     to_profile(settings), to_count("threads", threads), tag);
+             }),
+             profile,
+             "threads"_a = 1,
+             length_tag)
+        .def("good", &burst_decoder_cc::good, "Frames delivered so far.")
+        .def("failed", &burst_decoder_cc::failed, "Frames that failed their CRC.");
+}
+
+} // namespace gr::sise::python
