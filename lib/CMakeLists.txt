@@ -44,7 +44,7 @@ set(kernel_sources
     link/burst_layout.cc
     link/carrier_search.cc
     link/estimate.cc
-    link/interpolator.cc
+    link/resampler.cc
     link/piecewise_frame.cc
     link/preamble_fit.cc
     link/preamble_search.cc
@@ -54,6 +54,7 @@ set(kernel_sources
     link/tap_tracker.cc
     link/track_smoother.cc
     link/training_matrix.cc
+    study/benchmark.cc
     study/error_rate.cc
     study/exit_chart.cc
     study/information.cc

@@ -215,12 +215,14 @@ void burst_demodulator::run(const cfloat* samples,
         message =
             &d_receiver.decode(static_cast<front_end&>(*this), d_layout.message_bits);
         believe(d_posterior.data());
-        refine(false);
         if (d_coded || pass == uncoded_passes || message->crc_ok.value_or(false)) {
             break;
         }
+        refine(false);
         d_frame.load(d_synchronizer.aligned(), d_taps, d_symbols);
     }
+
+    d_taps.expect(d_symbols);
 
     auto payload = unpack_payload(d_layout.profile, message->bits);
     result.good = payload && message->crc_ok.value_or(true) &&

@@ -100,6 +100,14 @@ void burst_finder::search()
 
 void burst_finder::verify(const sighting& best)
 {
+    // A burst's own symbols, coloured by the channel, pass the search now and then.
+    const auto length = static_cast<std::int64_t>(2 * d_layout.symbols());
+    if (!d_pending.empty() &&
+        best.position < d_pending.back().position + length -
+                            static_cast<std::int64_t>(d_search->extent()) &&
+        best.score < d_pending.back().score / 2) {
+        return;
+    }
     const std::int64_t position =
         best.position + static_cast<std::int64_t>(
                             d_search->first_path(at(best.position), best.frequency));

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "link/interpolator.h"
 #include "link/preamble_fit.h"
 #include "link/preamble_search.h"
+#include "link/resampler.h"
 
 #include <deque>
 #include <utility>

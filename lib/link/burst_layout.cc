@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "link/burst_layout.h"
 
-#include "link/interpolator.h"
+#include "link/resampler.h"
 #include "model/checks.h"
 
 #include <gnuradio/filter/firdes.h>

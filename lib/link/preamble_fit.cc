@@ -62,13 +62,14 @@ void preamble_fit::fit_phase(const waveform& samples,
 {
     const cfloat* training = &d_training[d_taps + d_first];
     waveform matched(d_taps);
-    for (std::size_t k = 0; k < d_taps; ++k) {
-        matched[k] = inner(samples.data(), training - k, d_rows);
-    }
+    simd::correlate(samples.data(), training, d_rows, -1, d_taps, matched.data());
     taps.resize(d_taps);
-    for (std::size_t k = 0; k < d_taps; ++k) {
-        taps[k] = inner(matched.data(), &d_inverse[k * d_taps], d_taps);
-    }
+    simd::correlate(matched.data(),
+                    d_inverse.data(),
+                    d_taps,
+                    static_cast<std::ptrdiff_t>(d_taps),
+                    d_taps,
+                    taps.data());
     explained.resize(d_rows);
     simd::convolve(training, taps.data(), d_taps, d_rows, explained.data());
 }

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "link/preamble_search.h"
 
+#include "simd/convolve.h"
+
 #include <cmath>
 
 namespace gr::sise {
@@ -161,9 +163,12 @@ std::size_t preamble_search::first_path(const cfloat* samples, double frequency)
     standardize(seen);
     const waveform shape = shape_at(frequency);
     std::vector<float> power(d_window_groups * d_group);
-    for (std::size_t k = 0; k < power.size(); ++k) {
-        power[k] = std::norm(inner(&seen[k], shape.data(), shape.size()));
-    }
+    waveform matched(power.size());
+    simd::correlate(
+        shape.data(), seen.data(), shape.size(), 1, matched.size(), matched.data());
+    std::transform(matched.begin(), matched.end(), power.begin(), [](cfloat value) {
+        return std::norm(value);
+    });
     const auto strongest = std::max_element(power.begin(), power.end());
     const auto earliest =
         strongest - std::min<std::ptrdiff_t>(static_cast<std::ptrdiff_t>(d_longest) - 2,

@@ -22,7 +22,9 @@ std::size_t tracking_block(const burst_layout& layout)
 }
 
 synchronizer::synchronizer(const burst_layout& layout)
-    : d_layout(layout), d_block(tracking_block(layout)), d_interpolator(0.5, 8)
+    : d_layout(layout),
+      d_block(tracking_block(layout)),
+      d_interpolator(low_pass_bank(0.5, 8))
 {
 }
 
@@ -60,15 +62,16 @@ void synchronizer::align()
     const std::size_t count = d_timed.size();
     if (std::abs(d_stretch - d_applied_stretch) * static_cast<double>(count) > 0.03) {
         d_applied_stretch = d_stretch;
-        for (std::size_t i = 0; i < count; ++i) {
-            const auto time = static_cast<double>(i);
-            d_timed[i] = d_interpolator.at(d_raw.data(),
-                                           static_cast<double>(d_layout.slack) + time +
-                                               d_stretch * (time - d_anchor));
-        }
+        simd::interpolate(d_interpolator,
+                          d_raw.data(),
+                          static_cast<double>(d_layout.slack) - d_stretch * d_anchor,
+                          1 + d_stretch,
+                          count,
+                          d_timed.data());
     }
     // The phase is a straight line from each block's centre to the next.
-    d_rotor.assign(count, 1.0F);
+    d_ones.resize(count, 1.0F);
+    d_rotor.resize(count);
     const auto block = static_cast<double>(d_block);
     for (std::size_t b = 0, begin = 0; begin < count; ++b) {
         const std::size_t end = b + 2 < d_phases.size()
@@ -79,8 +82,7 @@ void synchronizer::align()
         const double phase = d_phases[b].real() +
                              slope * (time - (static_cast<double>(b) + 0.5) * block) +
                              d_frequency * (time - d_anchor);
-        rotate(
-            &d_rotor[begin], -phase, -slope - d_frequency, end - begin, &d_rotor[begin]);
+        rotate(d_ones.data(), -phase, -slope - d_frequency, end - begin, &d_rotor[begin]);
         begin = end;
     }
     d_aligned.resize(count);
@@ -175,7 +177,7 @@ void synchronizer::update_clock(const waveform& expected,
     const double stretch =
         (lateness[1] - centre * lateness[0] + information * d_applied_stretch) /
         (information + 1 / (usual_clock_offset * usual_clock_offset));
-    const double most = static_cast<double>(d_layout.slack - d_interpolator.reach() - 1) /
+    const double most = static_cast<double>(d_layout.slack - d_interpolator.reach - 1) /
                         static_cast<double>(count);
     d_stretch = std::clamp(stretch, -most, most);
 }

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "link/interpolator.h"
 #include "link/preamble_fit.h"
+#include "link/resampler.h"
 #include "link/track_smoother.h"
 
 namespace gr::sise {
@@ -43,7 +43,7 @@ private:
 
     const burst_layout& d_layout;
     std::size_t d_block;
-    interpolator d_interpolator;
+    simd::polyphase_bank d_interpolator;
     track_smoother d_smoother;
 
     float d_level = 1;
@@ -59,6 +59,7 @@ private:
 
     waveform d_raw;
     waveform d_timed;
+    waveform d_ones;
     waveform d_rotor;
     waveform d_aligned;
     waveform d_residual;

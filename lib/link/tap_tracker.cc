@@ -68,7 +68,7 @@ void tap_tracker::expect(const burst_symbols& believed)
 {
     const std::size_t window = d_layout.window_samples();
     const std::size_t count = d_layout.model_samples();
-    d_symbols.assign(window + count, 0.0F);
+    d_symbols.resize(window + count); // what is not written below stays zero
     d_variances.reset(count, window);
     d_variances.fill(0.0F);
     float doubt = 0;
@@ -206,10 +206,12 @@ void tap_tracker::correct_steady(bool search, waveform& taps, std::vector<float>
         tap_spectrum::evidence found{
             waveform(window), sise::energy(symbols() + first - arrival, last - first)
         };
-        for (std::size_t k = lowest; k < highest; ++k) {
-            found.correlation[k] =
-                inner(&d_residual[first], symbols() + first - k, last - first);
-        }
+        simd::correlate(&d_residual[first],
+                        symbols() + first - lowest,
+                        last - first,
+                        -1,
+                        highest - lowest,
+                        &found.correlation[lowest]);
         return found;
     };
     const std::size_t split = arrival + 2 * d_layout.preamble;

@@ -3,6 +3,8 @@
 
 #include "simd/segments.h"
 
+#include <cmath>
+
 // clang-format off
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "simd/bcjr.cc"
@@ -23,9 +25,10 @@ struct bcjr_rows {
     std::size_t size;   //!< floats in one sequence
     std::size_t window; //!< rows between checkpoints
     bool keeps_windows; //!< all of them, rather than working each out again
-    bool starts_in_zero;
+
     bool ends_in_zero;
     bool wants_labels;
+    float* start; //!< the logarithm of each state's weight at the piece's first step
     float* observed;
     float* prior;
     float* input_llr;
@@ -72,9 +75,11 @@ private:
         float* marks = Forward ? d_rows.forward_marks : d_rows.backward_marks;
         float* carried = d_rows.carried;
         std::fill_n(carried, d_state_size, Ring::one);
-        if (Forward ? d_rows.starts_in_zero : d_rows.ends_in_zero) {
-            for (std::size_t s = 1; s < d_graph.states; ++s) {
-                carried[s * lanes + (Forward ? 0 : lanes - 1)] = Ring::zero;
+        for (std::size_t s = 0; s < d_graph.states; ++s) {
+            if (Forward) {
+                carried[s * lanes] = hn::GetLane(Ring::from_log(all(d_rows.start[s])));
+            } else if (s > 0 && d_rows.ends_in_zero) {
+                carried[s * lanes + lanes - 1] = Ring::zero;
             }
         }
         for (std::size_t pass = 0; pass < lanes; ++pass) {
@@ -342,7 +347,7 @@ bcjr_rows lay_out(const trellis& graph, std::size_t count, aligned_floats& work)
     bcjr_rows rows{};
     rows.rows = count;
     rows.size = count * lanes;
-    rows.window = count > 256 ? 16 : 8;
+    rows.window = count > 320 ? 16 : 8;
     const std::size_t states = graph.states * lanes;
     const std::size_t windows = count / rows.window + 1;
     const std::size_t marks = windows * states;
@@ -351,6 +356,7 @@ bcjr_rows lay_out(const trellis& graph, std::size_t count, aligned_floats& work)
     const std::size_t slots = rows.keeps_windows ? windows : 1;
     const std::size_t label_bits = graph.points.empty() ? graph.dimensions : 0;
     const std::pair<float**, std::size_t> parts[] = {
+        { &rows.start, round_up(graph.states, lanes) },
         { &rows.observed, graph.dimensions * rows.size },
         { &rows.prior, graph.input_bits * rows.size },
         { &rows.input_llr, graph.input_bits * rows.size },
@@ -375,29 +381,23 @@ bcjr_rows lay_out(const trellis& graph, std::size_t count, aligned_floats& work)
     return rows;
 }
 
-//! Solves steps [begin, end) and keeps the LLRs of [keep_begin, keep_end).
+//! Solves the steps from `first` on, and keeps the LLRs of those before `keep_end`.
 void solve_piece(const trellis& graph,
                  const bcjr_job& job,
-                 std::ptrdiff_t begin,
-                 std::ptrdiff_t end,
-                 std::ptrdiff_t keep_begin,
-                 std::ptrdiff_t keep_end,
-                 aligned_floats& work)
+                 const bcjr_rows& rows,
+                 std::ptrdiff_t first,
+                 std::ptrdiff_t keep_end)
 {
-    bcjr_rows rows = lay_out(graph, segment_length(end - begin), work);
-    // The rows end with the piece. What they hold before the frame rests in state 0.
-    const std::ptrdiff_t first = end - static_cast<std::ptrdiff_t>(rows.size);
+    const auto steps = static_cast<std::ptrdiff_t>(job.steps);
     const auto inputs = static_cast<std::ptrdiff_t>(job.inputs);
-    rows.starts_in_zero = first <= 0;
-    rows.ends_in_zero = job.ends_in_zero && end == static_cast<std::ptrdiff_t>(job.steps);
-    rows.wants_labels = !job.label_llr.empty();
+    // What the rows hold before the frame rests in state 0.
     for (std::size_t d = 0; d < graph.dimensions; ++d) {
         const float at_rest =
             graph.points.empty()
                 ? 0.0F
                 : graph.points[graph.outgoing[0].label / lanes * graph.dimensions + d];
         simd::to_rows(job.observed[d],
-                      { rows.rows, first, 0, end },
+                      { rows.rows, first, 0, steps },
                       at_rest,
                       rows.observed + d * rows.size);
     }
@@ -417,32 +417,48 @@ void solve_piece(const trellis& graph,
 
     for (std::size_t j = 0; j < job.input_llr.size(); ++j) {
         simd::from_rows(rows.input_llr + j * rows.size,
-                        { rows.rows, first, keep_begin, std::min(keep_end, inputs) },
+                        { rows.rows, first, 0, std::min(keep_end, inputs) },
                         job.input_llr[j]);
     }
     for (std::size_t j = 0; j < job.label_llr.size(); ++j) {
         simd::from_rows(rows.label_llr + j * rows.size,
-                        { rows.rows, first, keep_begin, keep_end },
+                        { rows.rows, first, 0, keep_end },
                         job.label_llr[j]);
+    }
+    // The next piece starts where this one's last segment does.
+    for (std::size_t s = 0; s < graph.states && keep_end < steps; ++s) {
+        const float weight = rows.forward_marks[s * lanes + lanes - 1];
+        rows.start[s] = !in_range ? weight : weight > 0 ? std::log(weight) : never;
     }
 }
 
 void run_bcjr(const trellis& graph, const bcjr_job& job, aligned_floats& work)
 {
+    // Each piece but the last keeps all its segments except one.
+    constexpr std::size_t kept = lanes - 1;
+    const std::size_t look_ahead =
+        graph.states <= 64 ? short_look_ahead : long_look_ahead;
+    const std::size_t pieces =
+        job.steps <= 2 * lanes * look_ahead
+            ? 1
+            : (job.steps + kept * look_ahead - 1) / (kept * look_ahead);
+    const std::size_t segments = kept * pieces + 1;
+    bcjr_rows rows =
+        lay_out(graph, round_up((job.steps + segments - 1) / segments, 4), work);
+    rows.wants_labels = !job.label_llr.empty();
+    std::fill_n(rows.start, graph.states, never);
+    rows.start[0] = 0;
     const auto steps = static_cast<std::ptrdiff_t>(job.steps);
-    constexpr auto overlap = static_cast<std::ptrdiff_t>(bcjr_overlap);
-    const auto pieces =
-        static_cast<std::ptrdiff_t>((job.steps + bcjr_piece - 1) / bcjr_piece);
-    for (std::ptrdiff_t i = 0; i < pieces; ++i) {
-        const std::ptrdiff_t begin = steps * i / pieces;
-        const std::ptrdiff_t end = steps * (i + 1) / pieces;
-        solve_piece(graph,
-                    job,
-                    std::max<std::ptrdiff_t>(0, begin - overlap),
-                    std::min(steps, end + overlap),
-                    begin,
-                    end,
-                    work);
+    const auto advance = static_cast<std::ptrdiff_t>(kept * rows.rows);
+    for (std::ptrdiff_t first = steps - static_cast<std::ptrdiff_t>(segments * rows.rows);
+         ;
+         first += advance) {
+        const bool last = first + static_cast<std::ptrdiff_t>(rows.size) == steps;
+        rows.ends_in_zero = last && job.ends_in_zero;
+        solve_piece(graph, job, rows, first, last ? steps : first + advance);
+        if (last) {
+            return;
+        }
     }
 }
 

@@ -55,9 +55,13 @@ struct bcjr_job {
     std::vector<float*> label_llr;      //!< extrinsic, for each label bit; or none
 };
 
-//! Steps solved at once. Longer frames go in overlapping pieces, to bound the memory.
-constexpr std::size_t bcjr_piece = 16384;
-constexpr std::size_t bcjr_overlap = 512;
+/*!
+ * A frame of more than 32 times this many steps goes in pieces, which bounds the memory.
+ * The forward recursion runs through them all. The backward one starts afresh about
+ * this far beyond each piece, where it has long forgotten its start.
+ */
+constexpr std::size_t short_look_ahead = 256; //!< up to 64 states
+constexpr std::size_t long_look_ahead = 768;
 
 /*!
  * The exact forward-backward algorithm, on probabilities. A piece whose evidence

@@ -52,6 +52,84 @@ void convolve(const cfloat* in,
     }
 }
 
+void correlate(const cfloat* a,
+               const cfloat* b,
+               std::size_t count,
+               std::ptrdiff_t step,
+               std::size_t lags,
+               cfloat* out)
+{
+    constexpr std::size_t unroll = 4;
+    for (std::size_t first = 0; first < lags; first += unroll) {
+        const cfloat* from[unroll];
+        cfloat sums[unroll];
+        for (std::size_t j = 0; j < unroll; ++j) {
+            from[j] =
+                b + step * static_cast<std::ptrdiff_t>(std::min(first + j, lags - 1));
+        }
+        std::size_t i = 0;
+#if HWY_TARGET != HWY_SCALAR
+        vec direct[unroll];
+        vec crossed[unroll];
+        for (std::size_t j = 0; j < unroll; ++j) {
+            direct[j] = crossed[j] = all(0.0F);
+        }
+        for (; i + width / 2 <= count; i += width / 2) {
+            const vec values = load(reinterpret_cast<const float*>(a + i));
+            const vec swapped = hn::Reverse2(tag(), values);
+            for (std::size_t j = 0; j < unroll; ++j) {
+                const vec other = load(reinterpret_cast<const float*>(from[j] + i));
+                direct[j] = hn::MulAdd(values, other, direct[j]);
+                crossed[j] = hn::MulAdd(swapped, other, crossed[j]);
+            }
+        }
+        for (std::size_t j = 0; j < unroll; ++j) {
+            sums[j] = { total(direct[j]),
+                        total(hn::OddEven(hn::Neg(crossed[j]), crossed[j])) };
+        }
+#endif
+        for (; i < count; ++i) {
+            for (std::size_t j = 0; j < unroll; ++j) {
+                sums[j] += a[i] * std::conj(from[j][i]);
+            }
+        }
+        std::copy_n(sums, std::min(unroll, lags - first), out + first);
+    }
+}
+
+void interpolate(const polyphase_bank& bank,
+                 const cfloat* in,
+                 double start,
+                 double step,
+                 std::size_t count,
+                 cfloat* out)
+{
+    const std::size_t floats = 4 * bank.reach;
+    const auto phases = static_cast<double>(bank.phases);
+    for (std::size_t n = 0; n < count; ++n) {
+        const double time = start + step * static_cast<double>(n);
+        const auto whole = static_cast<std::ptrdiff_t>(time);
+        const auto phase = static_cast<std::ptrdiff_t>(
+                               (time - static_cast<double>(whole)) * 2 * phases + 1) /
+                           2;
+        const auto* values = reinterpret_cast<const float*>(in + whole + 1 - bank.reach);
+        const float* taps = &bank.taps[phase * floats];
+#if HWY_TARGET == HWY_SCALAR
+        out[n] = 0;
+        for (std::size_t k = 0; k < floats; k += 2) {
+            out[n] += cfloat(values[k], values[k + 1]) * taps[k];
+        }
+#else
+        vec sum = all(0.0F);
+        for (std::size_t k = 0; k < floats; k += width) {
+            sum = hn::MulAdd(load(values + k), load(taps + k), sum);
+        }
+        out[n] = { total(hn::OddEven(all(0.0F), sum)),
+                   total(hn::OddEven(sum, all(0.0F))) };
+#endif
+    }
+}
+
 } // namespace gr::sise::simd::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -59,6 +137,18 @@ HWY_AFTER_NAMESPACE();
 namespace gr::sise::simd {
 
 HWY_EXPORT(convolve);
+HWY_EXPORT(correlate);
+HWY_EXPORT(interpolate);
+
+void correlate(const cfloat* a,
+               const cfloat* b,
+               std::size_t count,
+               std::ptrdiff_t step,
+               std::size_t lags,
+               cfloat* out)
+{
+    HWY_DYNAMIC_DISPATCH(correlate)(a, b, count, step, lags, out);
+}
 
 void convolve(const cfloat* in,
               const cfloat* taps,
@@ -67,6 +157,16 @@ void convolve(const cfloat* in,
               cfloat* out)
 {
     HWY_DYNAMIC_DISPATCH(convolve)(in, taps, length, count, out);
+}
+
+void interpolate(const polyphase_bank& bank,
+                 const cfloat* in,
+                 double start,
+                 double step,
+                 std::size_t count,
+                 cfloat* out)
+{
+    HWY_DYNAMIC_DISPATCH(interpolate)(bank, in, start, step, count, out);
 }
 
 } // namespace gr::sise::simd

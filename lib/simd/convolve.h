@@ -3,6 +3,8 @@
 
 #include <gnuradio/sise/types.h>
 
+#include <vector>
+
 namespace gr::sise::simd {
 
 //! out[n] = the sum over k of taps[k] * in[n - k]. Reads length - 1 values before `in`.
@@ -11,5 +13,36 @@ void convolve(const cfloat* in,
               std::size_t length,
               std::size_t count,
               cfloat* out);
+
+/*!
+ * out[k] = the sum over i of a[i] * conj(b[i + k * step]), for k below `lags`.
+ * (One VOLK inner product for each lag waits on its own sum, and takes eight times as
+ * long.)
+ */
+void correlate(const cfloat* a,
+               const cfloat* b,
+               std::size_t count,
+               std::ptrdiff_t step,
+               std::size_t lags,
+               cfloat* out);
+
+//! A filter for each of `phases` + 1 delays from 0 to 1. Each tap is stored twice in a
+//! row.
+struct polyphase_bank {
+    std::size_t phases;
+    std::size_t reach; //!< half a filter's taps; a multiple of 4
+    std::vector<float> taps;
+};
+
+/*!
+ * out[n] = `in` at the time start + n * step.
+ * (VOLK 2.5's complex-by-real dot product faults on taps that are not aligned.)
+ */
+void interpolate(const polyphase_bank& bank,
+                 const cfloat* in,
+                 double start,
+                 double step,
+                 std::size_t count,
+                 cfloat* out);
 
 } // namespace gr::sise::simd

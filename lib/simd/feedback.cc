@@ -19,7 +19,8 @@ struct feedback_rows {
     std::size_t size; //!< floats in one sequence
     const float* tap_re;
     const float* tap_im;
-    float caution; //!< 0 takes decisions for certain
+    bool continues; //!< from the piece before, whose last lane is still in the history
+    float caution;  //!< 0 takes decisions for certain
     float* value_re;
     float* value_im;
     float* spread;
@@ -229,7 +230,13 @@ void sweep(const feedback_rows rows, std::size_t histories, const Step& step)
 {
     const std::size_t history = rows.size + rows.taps * lanes;
     for (std::size_t i = 0; i < histories; ++i) {
-        std::fill_n(rows.doubt + i * history, rows.taps * lanes, 0.0F);
+        float* front = rows.doubt + i * history;
+        for (std::size_t at = 0; at < rows.taps * lanes; at += lanes) {
+            const float carried =
+                rows.continues ? front[rows.size + at + lanes - 1] : 0.0F;
+            std::fill_n(front + at, lanes, 0.0F);
+            front[at] = carried;
+        }
     }
     for (std::size_t pass = 0; pass < lanes; ++pass) {
         std::size_t unchanged = 0;
@@ -260,32 +267,15 @@ void sweep(const alphabet& points, const feedback_rows& rows)
     }
 }
 
-void run_feedback(const feedback_job& job, aligned_floats& work, bit_planes& extrinsic)
+void run_piece(const feedback_job& job,
+               const segmentation& layout,
+               feedback_rows rows,
+               bit_planes& extrinsic)
 {
     const std::size_t count = job.prior[0].size();
     const std::size_t bits = job.points.bits;
-    const std::size_t taps = job.taps.length;
-    const segmentation layout{
-        segment_length(count, taps), 0, 0, static_cast<std::ptrdiff_t>(count)
-    };
-    const std::size_t size = layout.rows * lanes;
-    const std::size_t history = size + taps * lanes;
-    const std::size_t tap_rows = job.taps.per_symbol ? 2 * taps : 0;
-
-    feedback_rows rows{};
-    rows.taps = taps;
-    rows.size = size;
-    rows.caution = job.trusting ? 0.0F : 1.0F;
-    rows.doubt = scratch(work, 4 * history + (3 + 2 * bits + tap_rows) * size);
-    rows.fed_re = rows.doubt + history;
-    rows.error = rows.fed_re + history;
-    rows.fed_im = rows.error + history;
-    rows.value_re = rows.fed_im + history;
-    rows.value_im = rows.value_re + size;
-    rows.spread = rows.value_im + size;
-    rows.prior = rows.spread + size;
-    rows.extrinsic = rows.prior + bits * size;
-
+    const std::size_t taps = rows.taps;
+    const std::size_t size = rows.size;
     simd::to_rows(job.forward.value.re.data(), layout, 0.0F, rows.value_re);
     simd::to_rows(job.forward.spread.data(), layout, 1e30F, rows.spread);
     if (job.points.complex) {
@@ -312,9 +302,45 @@ void run_feedback(const feedback_job& job, aligned_floats& work, bit_planes& ext
         rows.tap_im = job.taps.im.data();
         sweep<false>(job.points, rows);
     }
-    reset(extrinsic, bits, count);
     for (std::size_t j = 0; j < bits; ++j) {
         simd::from_rows(rows.extrinsic + j * size, layout, extrinsic[j].data());
+    }
+}
+
+void run_feedback(const feedback_job& job, aligned_floats& work, bit_planes& extrinsic)
+{
+    const std::size_t count = job.prior[0].size();
+    const std::size_t bits = job.points.bits;
+    const std::size_t taps = job.taps.length;
+    // Long frames go in pieces that stay in the cache.
+    const std::size_t pieces =
+        std::max<std::size_t>(1, count / (lanes * std::max<std::size_t>(256, 8 * taps)));
+    segmentation layout{ segment_length((count + pieces - 1) / pieces, taps),
+                         0,
+                         0,
+                         static_cast<std::ptrdiff_t>(count) };
+    const std::size_t size = layout.rows * lanes;
+    const std::size_t history = size + taps * lanes;
+    const std::size_t tap_rows = job.taps.per_symbol ? 2 * taps : 0;
+
+    feedback_rows rows{};
+    rows.taps = taps;
+    rows.size = size;
+    rows.caution = job.trusting ? 0.0F : 1.0F;
+    rows.doubt = scratch(work, 4 * history + (3 + 2 * bits + tap_rows) * size);
+    rows.fed_re = rows.doubt + history;
+    rows.error = rows.fed_re + history;
+    rows.fed_im = rows.error + history;
+    rows.value_re = rows.fed_im + history;
+    rows.value_im = rows.value_re + size;
+    rows.spread = rows.value_im + size;
+    rows.prior = rows.spread + size;
+    rows.extrinsic = rows.prior + bits * size;
+
+    reset(extrinsic, bits, count);
+    for (; layout.first < layout.end; layout.first += static_cast<std::ptrdiff_t>(size)) {
+        rows.continues = layout.first > 0;
+        run_piece(job, layout, rows, extrinsic);
     }
 }
 

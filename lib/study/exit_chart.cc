@@ -2,7 +2,7 @@
 #include "study/exit_chart.h"
 
 #include "model/checks.h"
-#include "model/random_source.h"
+
 #include "receivers/schedule.h"
 #include "study/information.h"
 
@@ -25,16 +25,12 @@ transfer(const trial_setup& setup, double information, std::size_t frames, Step 
     }
     trial source(setup);
     information_meter meter;
-    std::vector<float> input;
+
     for (std::size_t frame = 0; frame < frames; ++frame) {
         source.make(frame);
-        random_source random(~setup.seed, frame);
-        input.clear();
-        for (const std::uint8_t bit : source.channel_bits()) {
-            input.push_back(static_cast<float>((bit != 0 ? 2 * low : -2 * low) +
-                                               2 * std::sqrt(low) * random.gaussian()));
-        }
-        meter.add(step(source, input), source.channel_bits());
+
+        meter.add(step(source, source.gaussian_llrs(2 * low, frame)),
+                  source.channel_bits());
     }
     return meter.bits();
 }

@@ -4,6 +4,8 @@
 #include "model/checks.h"
 #include "model/propagation.h"
 
+#include <cmath>
+
 namespace gr::sise {
 
 trial::trial(trial_setup setup)
@@ -47,11 +49,27 @@ void trial::make(std::uint64_t frame)
                   random,
                   d_samples);
     }
+    load_into(d_seen);
+}
+
+std::vector<float> trial::gaussian_llrs(double mean, std::uint64_t stream) const
+{
+    random_source random(~d_setup.seed, stream);
+    std::vector<float> llrs;
+    for (const std::uint8_t bit : d_channel_bits) {
+        llrs.push_back(static_cast<float>((bit != 0 ? mean : -mean) +
+                                          std::sqrt(2 * mean) * random.gaussian()));
+    }
+    return llrs;
+}
+
+void trial::load_into(observation& other) const
+{
     if (d_setup.complex_samples) {
-        d_seen.load(reinterpret_cast<const cfloat*>(d_samples.data()),
-                    d_samples.size() / 2);
+        other.load(reinterpret_cast<const cfloat*>(d_samples.data()),
+                   d_samples.size() / 2);
     } else {
-        d_seen.load(d_samples.data(), d_samples.size());
+        other.load(d_samples.data(), d_samples.size());
     }
 }
 

@@ -30,6 +30,10 @@ public:
     const trial_setup& setup() const { return d_setup; }
     const std::vector<std::uint8_t>& message() const { return d_message; }
     const std::vector<std::uint8_t>& channel_bits() const { return d_channel_bits; }
+    //! True LLRs of the channel bits, Gaussian with this mean magnitude.
+    std::vector<float> gaussian_llrs(double mean, std::uint64_t stream) const;
+    //! Loads the same samples into another observation.
+    void load_into(observation& other) const;
     //! The samples, with the channel as the receiver is told it.
     const observation& seen() const { return d_seen; }
 

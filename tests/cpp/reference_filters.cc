@@ -3,7 +3,6 @@
 
 #include <Eigen/LU>
 
-#include <numeric>
 
 namespace reference {
 namespace {
@@ -40,6 +39,7 @@ struct model {
             const auto [first, second] = moments(&prior[n * bits()]);
             mean.push_back(first);
             variance.push_back(second);
+            average += second / static_cast<double>(input.symbols());
         }
     }
 
@@ -93,6 +93,7 @@ struct model {
     std::vector<double> noise;
     std::vector<cdouble> mean;
     std::vector<double> variance;
+    double average = 0;
 };
 
 struct estimate {
@@ -126,8 +127,7 @@ estimate filter(
         r(row) = at(m.samples[row / length], n + t);
         noise(row) = m.noise[row / length];
     }
-    const double average = std::accumulate(m.variance.begin(), m.variance.end(), 0.0) /
-                           static_cast<double>(m.variance.size());
+
     Eigen::VectorXcd assumed = Eigen::VectorXcd::Zero(h.cols());
     Eigen::VectorXcd actual = assumed;
     Eigen::VectorXcd mean = assumed;
@@ -137,7 +137,7 @@ estimate filter(
             mean(column) = at(m.mean, n + column - centre);
         }
         assumed(column) = column == centre || mode == "ti" ? 1
-                          : mode == "qti"                  ? average
+                          : mode == "qti"                  ? m.average
                                                            : actual(column);
     }
     const Eigen::MatrixXcd white = noise.asDiagonal();

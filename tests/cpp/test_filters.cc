@@ -72,6 +72,12 @@ TEST(SoftDfe, SegmentsGiveTheSerialResultOnASevereChannel)
         agree(equalize("qti-dfe/9", input), reference::dfe(input, "qti", 8), 0.02));
 }
 
+TEST(SoftDfe, PiecesOfALongFrameGiveTheSerialResult)
+{
+    const auto input = random_frame(named("h1", 0.2), "bpsk", false, 13001, 1, 3);
+    EXPECT_TRUE(agree(equalize("ti-dfe/3", input), reference::dfe(input, "ti", 2), 0.02));
+}
+
 TEST(SoftDfe, LargerAlphabetsMatchThePlainReference)
 {
     unsigned seed = 0;

@@ -198,6 +198,7 @@ class link_profile:
     """As sent, with the pulse's tail and the guard."""
     training_share: float
     """Of a burst's symbols."""
+    _name: str
     _values: dict[str, Any]
     _settings: _native.link_settings
 
@@ -222,6 +223,7 @@ class link_profile:
         if own_taps and "samples_per_symbol" in changes:
             raise ValueError(f"{where}: its pulse.taps fix samples_per_symbol")
         self._values = {**values, **changes}
+        self._name = source._name if isinstance(source, link_profile) else where
         try:
             self._settings = _build(self._values)
             self.burst_symbols, frame_symbols, self.burst_samples = self._settings.sizes()
@@ -230,3 +232,6 @@ class link_profile:
         self.frame_bytes = -(-self._settings.frame_bits // 8)
         self.samples_per_symbol = self._settings.samples_per_symbol
         self.training_share = 1 - frame_symbols / self.burst_symbols
+
+    def __repr__(self) -> str:
+        return f"<{self._name}>"

@@ -138,3 +138,26 @@ def plot_responses(path: Path, channels: Mapping[str, Array], title: str) -> Non
     axes.set_ylim(bottom=max(-60, lowest), top=axes.dataLim.y1 + 3)
     axes.margins(x=0)
     finish(figure, axes, path)
+
+
+def plot_tradeoff(path: Path, channels: Mapping[str, Sequence[Json]]) -> None:
+    """Needed SNR against speed, a panel for each channel. Best is bottom right."""
+    figure = Figure((2.4 + 3.7 * len(channels), 4.6), layout="constrained")
+    panels = figure.subplots(1, len(channels), squeeze=False)[0]
+    names = list(dict.fromkeys(row["receiver"] for rows in channels.values() for row in rows))
+    looks = {
+        name: {
+            "marker": "os^DvP*X"[i // 2 % 8], "color": _COLOURS[i // 2 % len(_COLOURS)],
+            "fillstyle": ("none", "full")[i % 2], "linestyle": "none", "markersize": 8,
+        }
+        for i, name in enumerate(names)
+    }
+    for axes, (title, rows) in zip(panels, channels.items()):
+        axes.set(xscale="log", xlabel="Speed on one core (Msym/s)", ylabel="SNR for 10 % stalls (dB)")
+        axes.set_title(title.replace("$", r"\$"), fontsize=11)
+        axes.grid(color="0.88", linewidth=0.6)
+        axes.xaxis.set_major_formatter("{x:g}")
+        for row in rows:
+            axes.plot(row["msym_per_s"], row["snr_db"], **looks[row["receiver"]])
+    keys = [Line2D([], [], label=name, **look) for name, look in looks.items()]
+    finish(figure, panels[-1], path, keys)

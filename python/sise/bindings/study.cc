@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "conversions.h"
 #include "model/propagation.h"
+#include "study/benchmark.h"
 #include "study/error_rate.h"
 #include "study/exit_chart.h"
 #include "study/information.h"
@@ -73,6 +74,7 @@ void bind_study(py::module_& module)
     module.def("confidence_interval", &confidence_interval);
     module.def("equalizer_transfer", &equalizer_transfer, unlocked);
     module.def("decoder_transfer", &decoder_transfer, unlocked);
+    module.def("time_passes", &time_passes, unlocked);
     module.def("trajectory", &trajectory, unlocked);
     module.def("information_rate", &information_rate, unlocked);
     module.def("trellis_branches", &trellis_branches);

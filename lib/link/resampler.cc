@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "link/interpolator.h"
+#include "link/resampler.h"
 
 #include "simd/sequences.h"
 
@@ -16,12 +16,13 @@ constexpr double kaiser_beta = 5;
 
 } // namespace
 
-interpolator::interpolator(double cutoff, std::size_t reach)
-    : d_reach(reach), d_taps((phases + 1) * 2 * reach)
+simd::polyphase_bank low_pass_bank(double cutoff, std::size_t reach)
 {
+    constexpr std::size_t phases = 256;
+    simd::polyphase_bank bank{ phases, reach, {} };
     const auto half = static_cast<double>(reach);
     const double peak = std::cyl_bessel_i(0.0, kaiser_beta);
-    auto tap = d_taps.begin();
+
     for (std::size_t phase = 0; phase <= phases; ++phase) {
         for (std::size_t k = 0; k < 2 * reach; ++k) {
             const double t =
@@ -31,38 +32,22 @@ interpolator::interpolator(double cutoff, std::size_t reach)
                     0.0,
                     kaiser_beta * std::sqrt(std::max(0.0, 1 - t * t / (half * half)))) /
                 peak;
-            *tap++ = static_cast<float>(
-                window *
-                (t == 0 ? 2 * cutoff : std::sin(2 * M_PI * cutoff * t) / (M_PI * t)));
+            bank.taps.insert(
+                bank.taps.end(),
+                2,
+                static_cast<float>(
+                    window * (t == 0 ? 2 * cutoff
+                                     : std::sin(2 * M_PI * cutoff * t) / (M_PI * t))));
         }
     }
+    return bank;
 }
 
-double interpolator::noise_gain() const
-{
-    return std::inner_product(
-        d_taps.data(), d_taps.data() + 2 * d_reach, d_taps.data(), 0.0);
-}
-
-cfloat interpolator::at(const cfloat* samples, double position) const
-{
-    const auto whole = static_cast<std::size_t>(position);
-    const auto phase = static_cast<std::size_t>(
-                           (position - static_cast<double>(whole)) * (2 * phases) + 1) /
-                       2;
-    cfloat value;
-    volk_32fc_32f_dot_prod_32fc(&value,
-                                samples + whole + 1 - d_reach,
-                                &d_taps[phase * 2 * d_reach],
-                                static_cast<unsigned>(2 * d_reach));
-    return value;
-}
-
-resampler::resampler(interpolator filter, double step, double start)
+resampler::resampler(simd::polyphase_bank filter, double step, double start)
     : d_step(step),
       d_filter(std::move(filter)),
-      d_input(d_filter.reach()),
-      d_position(static_cast<double>(d_filter.reach()) + start)
+      d_input(d_filter.reach),
+      d_position(static_cast<double>(d_filter.reach) + start)
 {
 }
 
@@ -71,8 +56,15 @@ resampler resampler::front_filter(double samples_per_symbol, double passband)
     const std::size_t reach =
         8 *
         static_cast<std::size_t>(std::ceil(reach_in_symbols * samples_per_symbol / 8));
-    return { { std::min(1.0, passband + transition / 2) / samples_per_symbol, reach },
+    return { low_pass_bank(std::min(1.0, passband + transition / 2) / samples_per_symbol,
+                           reach),
              samples_per_symbol / 2 };
+}
+
+double resampler::noise_share() const
+{
+    const float* taps = d_filter.taps.data();
+    return d_step * std::inner_product(taps, taps + 4 * d_filter.reach, taps, 0.0) / 2;
 }
 
 void resampler::push(const cfloat* samples, std::size_t count, waveform& out)
@@ -88,12 +80,19 @@ void resampler::push(const cfloat* samples, std::size_t count, waveform& out)
             return std::abs(x) < 1e30F ? x : 0.0F;
         });
     }
-    const auto end = static_cast<double>(d_input.size() - d_filter.reach());
-    for (; d_position < end; d_position += d_step) {
-        out.push_back(d_filter.at(d_input.data(), d_position));
-    }
+    const auto end = static_cast<double>(d_input.size() - d_filter.reach);
+    const auto ready = static_cast<std::size_t>(
+        std::max(0.0, std::ceil((end - 1e-6 - d_position) / d_step)));
+    out.resize(out.size() + ready);
+    simd::interpolate(d_filter,
+                      d_input.data(),
+                      d_position,
+                      d_step,
+                      ready,
+                      out.data() + out.size() - ready);
+    d_position += d_step * static_cast<double>(ready);
     const auto used = static_cast<std::ptrdiff_t>(std::min(d_position, end)) -
-                      static_cast<std::ptrdiff_t>(d_filter.reach());
+                      static_cast<std::ptrdiff_t>(d_filter.reach);
     if (used > 0) {
         d_input.erase(d_input.begin(), d_input.begin() + used);
         d_position -= static_cast<double>(used);

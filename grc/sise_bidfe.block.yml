@@ -1,0 +1,114 @@
+id: sise_bidfe
+label: SISO BiDFE
+category: '[SISE]/Equalizers'
+flags: [python]
+
+parameters:
+- id: type
+  label: Sample type
+  dtype: enum
+  default: 'float'
+  options: ['float', 'complex']
+  option_labels: ['Float', 'Complex']
+  option_attributes:
+    suffix: [ff, cf]
+  hide: part
+- id: mode
+  label: Filter
+  dtype: enum
+  default: "'ti'"
+  options: ["'ti'", "'qti'", "'tv'"]
+  option_labels: ['TI', 'QTI', 'TV']
+- id: taps
+  label: Taps
+  dtype: raw
+  default: "'h2'"
+  options: ["'h1'", "'h2'", "'h3'", "'h4'", "'proakis-a'", "'proakis-b'", "'proakis-c'", "'awgn'"]
+  option_labels: ['h1', 'h2', 'h3', 'h4', 'proakis-a', 'proakis-b', 'proakis-c', 'awgn']
+- id: noise_var
+  label: Noise variance
+  dtype: raw
+  default: '0.1'
+- id: modulation
+  label: Modulation
+  dtype: raw
+  default: "'bpsk'"
+  options: ["'bpsk'", "'qpsk'", "'8psk'", "'16qam'", "'64qam'", "'pam4'"]
+  option_labels: ['bpsk', 'qpsk', '8psk', '16qam', '64qam', 'pam4']
+- id: filter_taps
+  label: Filter taps
+  dtype: int
+  default: '0'
+  hide: part
+- id: subchannels
+  label: Sub-channels
+  dtype: int
+  default: '1'
+  hide: ${ 'part' if subchannels == 1 else 'none' }
+- id: threads
+  label: Threads
+  dtype: int
+  default: '1'
+  hide: part
+- id: length_tag
+  label: Length tag
+  dtype: string
+  default: 'packet_len'
+  hide: part
+
+inputs:
+- label: samples
+  domain: stream
+  dtype: ${ type }
+- label: prior
+  domain: stream
+  dtype: float
+  optional: true
+- domain: message
+  id: channel
+  optional: true
+
+outputs:
+- label: extrinsic
+  domain: stream
+  dtype: float
+- label: bits
+  domain: stream
+  dtype: byte
+  optional: true
+
+asserts:
+- ${ subchannels >= 1 }
+- ${ not isinstance(noise_var, (int, float)) or noise_var >= 0 }
+- ${ type == 'complex' or modulation not in ('qpsk', '8psk', '16qam', '64qam') }
+- ${ filter_taps >= 0 }
+- ${ threads >= 0 }
+- ${ len(length_tag) > 0 }
+
+templates:
+  imports: from gnuradio import sise
+  make: |-
+    sise.bidfe_${type.suffix}(taps=sise.channel_taps(${taps}),
+        noise_var=${noise_var},
+        mode=${mode},
+        filter_taps=${filter_taps},
+        modulation=${modulation},
+        subchannels=${subchannels},
+        threads=${threads},
+        length_tag=${length_tag})
+  callbacks:
+  - set_taps(sise.channel_taps(${taps}))
+  - set_noise_var(${noise_var})
+
+documentation: |-
+  Two DFEs that run opposite ways. Its hard decisions are arbitrated between them.
+  Samples, and optionally prior LLRs, in. Extrinsic LLRs, and optionally hard decisions, out. A positive LLR means 1.
+
+  Taps: a name, a list, a list of lists for several sub-channels, or a tap file's path in quotes. A flat list with Sub-channels set to 2 is a response at two samples a symbol.
+  Noise variance: of one sample, real or complex as the sample is; a list gives one for each sub-channel.
+  A dictionary with taps or noise_var on the message port changes them. A packet's own taps and noise_var tags win.
+  Modulation: a name, or a Constellation Object's id.
+  Filter: TI is designed once, QTI for each packet's priors, and TV, much slower, for each symbol.
+  Filter taps: 0 lets the channel's length decide.
+
+file_format: 1

@@ -1,0 +1,61 @@
+id: sise_burst_decoder
+label: Burst Decoder
+category: '[SISE]/Radio Link/Stages'
+flags: [python]
+
+parameters:
+- id: profile
+  label: Profile
+  dtype: raw
+  default: "'default'"
+  options: ["'default'", "'fast'", "'long'"]
+  option_labels: ['default', 'fast', 'long']
+- id: threads
+  label: Threads
+  dtype: int
+  default: '1'
+  hide: part
+- id: length_tag
+  label: Length tag
+  dtype: string
+  default: 'packet_len'
+  hide: part
+
+inputs:
+- label: bursts
+  domain: stream
+  dtype: complex
+
+outputs:
+- label: symbols
+  domain: stream
+  dtype: complex
+- domain: message
+  id: pdus
+  optional: true
+- domain: message
+  id: failed
+  optional: true
+- domain: message
+  id: taps
+  optional: true
+
+asserts:
+- ${ profile != '' }
+- ${ threads >= 0 }
+- ${ len(length_tag) > 0 }
+
+templates:
+  imports: from gnuradio import sise
+  make: |-
+    sise.burst_decoder_cc(profile=${profile},
+        threads=${threads},
+        length_tag=${length_tag})
+
+documentation: |-
+  The receiver's second stage: estimates each burst's channel inside the turbo loop, and decodes it.
+  Good frames leave as PDUs on pdus, with crc_ok, snr_db, carrier_offset, taps, iterations and rx_time. Frames that fail their CRC leave on failed. The port taps has each burst's channel, for a QT GUI Time Sink, and the symbols suit a Constellation Sink.
+
+  Profile: default, fast, long, a YAML file's path in quotes, or a Link Profile variable's id. Both ends need the same.
+
+file_format: 1

@@ -1,0 +1,59 @@
+id: sise_burst_detector
+label: Burst Detector
+category: '[SISE]/Radio Link/Stages'
+flags: [python]
+
+parameters:
+- id: profile
+  label: Profile
+  dtype: raw
+  default: "'default'"
+  options: ["'default'", "'fast'", "'long'"]
+  option_labels: ['default', 'fast', 'long']
+- id: samples_per_symbol
+  label: Samples a symbol
+  dtype: float
+  default: '0'
+- id: sample_rate
+  label: Sample rate
+  dtype: float
+  default: '0'
+  hide: part
+- id: length_tag
+  label: Length tag
+  dtype: string
+  default: 'packet_len'
+  hide: part
+
+inputs:
+- label: in
+  domain: stream
+  dtype: complex
+
+outputs:
+- label: bursts
+  domain: stream
+  dtype: complex
+
+asserts:
+- ${ profile != '' }
+- ${ samples_per_symbol == 0 or 2 <= samples_per_symbol <= 64 }
+- ${ sample_rate >= 0 }
+- ${ len(length_tag) > 0 }
+
+templates:
+  imports: from gnuradio import sise
+  make: |-
+    sise.burst_detector_cc(profile=${profile},
+        samples_per_symbol=${samples_per_symbol},
+        sample_rate=${sample_rate},
+        length_tag=${length_tag})
+
+documentation: |-
+  The receiver's first stage: cuts each burst out of the stream, at two samples a symbol, tagged with carrier_offset, sample_offset and rx_time.
+
+  Profile: default, fast, long, a YAML file's path in quotes, or a Link Profile variable's id. Both ends need the same.
+  Samples a symbol: of the input, whole or not; 0 takes the profile's.
+  Sample rate: in Hz, for rx_time and carrier_offset_hz when the stream has no rx_rate tag.
+
+file_format: 1

@@ -1,0 +1,76 @@
+id: sise_burst_receiver
+label: Burst Receiver
+category: '[SISE]/Radio Link'
+flags: [python]
+
+parameters:
+- id: profile
+  label: Profile
+  dtype: raw
+  default: "'default'"
+  options: ["'default'", "'fast'", "'long'"]
+  option_labels: ['default', 'fast', 'long']
+- id: samples_per_symbol
+  label: Samples a symbol
+  dtype: float
+  default: '0'
+- id: sample_rate
+  label: Sample rate
+  dtype: float
+  default: '0'
+  hide: part
+- id: symbols
+  label: Symbol output
+  dtype: bool
+  default: 'False'
+  hide: part
+- id: threads
+  label: Threads
+  dtype: int
+  default: '1'
+  hide: part
+
+inputs:
+- label: in
+  domain: stream
+  dtype: complex
+
+outputs:
+- label: symbols
+  domain: stream
+  dtype: complex
+  hide: ${ not symbols }
+- domain: message
+  id: pdus
+  optional: true
+- domain: message
+  id: failed
+  optional: true
+- domain: message
+  id: taps
+  optional: true
+
+asserts:
+- ${ profile != '' }
+- ${ samples_per_symbol == 0 or 2 <= samples_per_symbol <= 64 }
+- ${ sample_rate >= 0 }
+- ${ threads >= 0 }
+
+templates:
+  imports: from gnuradio import sise
+  make: |-
+    sise.burst_receiver(profile=${profile},
+        samples_per_symbol=${samples_per_symbol},
+        sample_rate=${sample_rate},
+        symbols=${symbols},
+        threads=${threads})
+
+documentation: |-
+  Finds, synchronizes, equalizes and decodes bursts in an endless stream, at any level.
+  Good frames leave as PDUs on pdus, with crc_ok, snr_db, carrier_offset, taps, iterations and rx_time. Frames that fail their CRC leave on failed. The port taps has each burst's channel, for a QT GUI Time Sink, and the symbols suit a Constellation Sink.
+
+  Profile: default, fast, long, a YAML file's path in quotes, or a Link Profile variable's id. Both ends need the same.
+  Samples a symbol: of the input, whole or not; 0 takes the profile's.
+  Sample rate: in Hz, for rx_time and carrier_offset_hz when the stream has no rx_rate tag.
+
+file_format: 1

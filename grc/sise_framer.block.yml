@@ -1,0 +1,57 @@
+id: sise_framer
+label: Burst Framer
+category: '[SISE]/Radio Link/Stages'
+flags: [python]
+
+parameters:
+- id: profile
+  label: Profile
+  dtype: raw
+  default: "'default'"
+  options: ["'default'", "'fast'", "'long'"]
+  option_labels: ['default', 'fast', 'long']
+- id: byte_stream
+  label: Input
+  dtype: enum
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: ['PDUs', 'Byte stream']
+  hide: part
+- id: length_tag
+  label: Length tag
+  dtype: string
+  default: 'packet_len'
+  hide: part
+
+inputs:
+- label: bytes
+  domain: stream
+  dtype: byte
+  hide: ${ byte_stream == 'False' }
+- domain: message
+  id: pdus
+  optional: true
+  hide: ${ byte_stream == 'True' }
+
+outputs:
+- label: symbols
+  domain: stream
+  dtype: complex
+
+asserts:
+- ${ profile != '' }
+- ${ len(length_tag) > 0 }
+
+templates:
+  imports: from gnuradio import sise
+  make: |-
+    sise.framer_bc(profile=${profile},
+        length_tag=${length_tag})
+
+documentation: |-
+  The transmitter's first stage: payloads in, a packet of symbols with preamble and pilots out for each.
+  A PDU longer than the profile's frame is logged and dropped; its tx_time, tx_freq and tx_command become tags. A byte stream is cut into frames.
+
+  Profile: default, fast, long, a YAML file's path in quotes, or a Link Profile variable's id. Both ends need the same.
+
+file_format: 1

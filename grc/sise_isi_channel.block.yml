@@ -1,0 +1,101 @@
+id: sise_isi_channel
+label: ISI Channel
+category: '[SISE]/Simulation'
+flags: [python]
+
+parameters:
+- id: type
+  label: Sample type
+  dtype: enum
+  default: 'float'
+  options: ['float', 'complex']
+  option_labels: ['Float', 'Complex']
+  option_attributes:
+    suffix: [ff, cc]
+  hide: part
+- id: taps
+  label: Taps
+  dtype: raw
+  default: "'h2'"
+  options: ["'h1'", "'h2'", "'h3'", "'h4'", "'proakis-a'", "'proakis-b'", "'proakis-c'", "'awgn'"]
+  option_labels: ['h1', 'h2', 'h3', 'h4', 'proakis-a', 'proakis-b', 'proakis-c', 'awgn']
+- id: noise_var
+  label: Noise variance
+  dtype: raw
+  default: '0.1'
+- id: seed
+  label: Seed
+  dtype: int
+  default: '1'
+  hide: part
+- id: mismatch
+  label: Tap mismatch
+  dtype: float
+  default: '0'
+  hide: ${ 'none' if mismatch else 'part' }
+- id: fading
+  label: Block fading
+  dtype: bool
+  default: 'False'
+  hide: ${ 'none' if fading else 'part' }
+- id: tag_channel
+  label: Tag the channel
+  dtype: bool
+  default: 'True'
+  hide: part
+- id: subchannels
+  label: Sub-channels
+  dtype: int
+  default: '1'
+  hide: ${ 'part' if subchannels == 1 else 'none' }
+- id: length_tag
+  label: Length tag
+  dtype: string
+  default: 'packet_len'
+  hide: part
+
+inputs:
+- label: in
+  domain: stream
+  dtype: ${ type }
+- domain: message
+  id: channel
+  optional: true
+
+outputs:
+- label: out
+  domain: stream
+  dtype: ${ type }
+
+asserts:
+- ${ subchannels >= 1 }
+- ${ not isinstance(noise_var, (int, float)) or noise_var >= 0 }
+- ${ mismatch >= 0 }
+- ${ seed >= 0 }
+- ${ len(length_tag) > 0 }
+
+templates:
+  imports: from gnuradio import sise
+  make: |-
+    sise.isi_channel_${type.suffix}(taps=sise.channel_taps(${taps}),
+        noise_var=${noise_var},
+        seed=${seed},
+        mismatch=${mismatch},
+        fading=${fading},
+        tag_channel=${tag_channel},
+        subchannels=${subchannels},
+        length_tag=${length_tag})
+  callbacks:
+  - set_taps(sise.channel_taps(${taps}))
+  - set_noise_var(${noise_var})
+
+documentation: |-
+  Sends each packet through taps and adds white Gaussian noise. N symbols give N + taps - 1 samples on each sub-channel.
+
+  Taps: a name, a list, a list of lists for several sub-channels, or a tap file's path in quotes. A flat list with Sub-channels set to 2 is a response at two samples a symbol.
+  Noise variance: of one sample, real or complex as the sample is; a list gives one for each sub-channel.
+  Tap mismatch: each packet's taps are off by this over the square root of the SNR; the paper uses 0.1.
+  Block fading: each packet's taps are multiplied by Gaussians.
+  Tag the channel: tags each packet with its true taps and noise_var, which our equalizers then use. Turn it off to leave them with their own, as when studying mismatch.
+
+file_format: 1

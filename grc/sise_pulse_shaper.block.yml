@@ -1,0 +1,50 @@
+id: sise_pulse_shaper
+label: Burst Pulse Shaper
+category: '[SISE]/Radio Link/Stages'
+flags: [python]
+
+parameters:
+- id: profile
+  label: Profile
+  dtype: raw
+  default: "'default'"
+  options: ["'default'", "'fast'", "'long'"]
+  option_labels: ['default', 'fast', 'long']
+- id: amplitude
+  label: Peak amplitude
+  dtype: float
+  default: '0.9'
+- id: length_tag
+  label: Length tag
+  dtype: string
+  default: 'packet_len'
+  hide: part
+
+inputs:
+- label: symbols
+  domain: stream
+  dtype: complex
+
+outputs:
+- label: out
+  domain: stream
+  dtype: complex
+
+asserts:
+- ${ profile != '' }
+- ${ 0 < amplitude <= 1 }
+- ${ len(length_tag) > 0 }
+
+templates:
+  imports: from gnuradio import sise
+  make: |-
+    sise.pulse_shaper_cc(profile=${profile},
+        amplitude=${amplitude},
+        length_tag=${length_tag})
+
+documentation: |-
+  The transmitter's second stage: shapes each packet into a whole burst with its tail, tagged with its length, tx_sob and tx_eob.
+
+  Profile: default, fast, long, a YAML file's path in quotes, or a Link Profile variable's id. Both ends need the same.
+
+file_format: 1

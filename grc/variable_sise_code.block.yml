@@ -1,0 +1,40 @@
+id: variable_sise_code
+label: Code
+category: '[SISE]/Variables'
+flags: [show_id, python]
+
+parameters:
+- id: text
+  label: Code
+  dtype: string
+  default: 'rsc'
+  options: ['rsc', 'rsc:terminated', 'k7', 'k9', 'turbo', 'conv:133,171,165', 'none']
+- id: puncture
+  label: Puncturing
+  dtype: string
+  default: '1'
+- id: crc
+  label: CRC
+  dtype: enum
+  default: "''"
+  options: ["''", "':crc8'", "':crc16'", "':crc24'", "':crc32'"]
+  option_labels: ['None', '8 bits', '16 bits', '24 bits', '32 bits']
+
+value: ${ text }
+
+asserts:
+- ${ text != '' }
+- ${ '1' in puncture and set(puncture) <= set('01') }
+
+templates:
+  imports: from gnuradio import sise
+  var_make: |-
+    self.${id} = ${id} = sise.code(${text} + ':puncture=' + ${puncture} + ${crc})
+
+documentation: |-
+  A code for the Frame Encoder, the Turbo Decoder and the Turbo Equalizer. Put its id in their Code fields.
+
+  Code: a name, or conv, rsc or turbo with octal polynomials, optionally with :terminated or :unterminated.
+  Puncturing: a repeating mask over the coded bits; 1 keeps all.
+
+file_format: 1

@@ -1,0 +1,33 @@
+id: variable_sise_link_profile
+label: Link Profile
+category: '[SISE]/Variables'
+flags: [show_id, python]
+
+parameters:
+- id: source
+  label: Profile
+  dtype: file_open
+  default: 'default'
+- id: changes
+  label: Changes
+  dtype: raw
+  default: '{}'
+  hide: ${ 'none' if changes else 'part' }
+
+value: ${ sise.link_profile(source, **changes) }
+
+asserts:
+- ${ isinstance(changes, dict) }
+
+templates:
+  imports: from gnuradio import sise
+  var_make: |-
+    self.${id} = ${id} = sise.link_profile(${source}, **${changes})
+
+documentation: |-
+  What both ends of a link agree on. Put its id in the Burst Transmitter's and the Burst Receiver's Profile fields.
+
+  Profile: default, fast, long, or a YAML file.
+  Changes: keys to replace, as in {'frame_bytes': 64, 'receiver': 'fd-ep'}.
+
+file_format: 1

@@ -1,0 +1,22 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "study/trial.h"
+
+namespace gr::sise {
+
+/*!
+ * Times a receiver on frames made beforehand, from their samples to its output.
+ *
+ * \param iterations of the turbo loop; 0 for one pass of an equalizer, with priors
+ * \param new_channel gives every frame a channel of its own, so that no filter or trellis
+ *        can be kept from the frame before
+ * \return seconds for one pass, or one iteration, over one frame
+ */
+SISE_API double time_passes(const trial_setup& setup,
+                            const std::string& name,
+                            int iterations,
+                            bool new_channel,
+                            double seconds);
+
+} // namespace gr::sise

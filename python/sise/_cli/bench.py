@@ -1,0 +1,103 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""gr_sise bench."""
+
+import argparse
+from pathlib import Path
+
+from .. import _native
+from .._files.output import require_writable, write_json
+from .._files.taps import channel_taps
+from .._study import benchmark, plots
+from .._study.experiment import Experiment
+from .._study.sweep import find_threshold
+from .._study.workers import open_workers
+from .._types import Json
+from . import options as shared
+
+SCALED = ("qti-le", benchmark.SISE, "fd-ep", "cs-map", "map")
+COMPARED = (
+    *(f"{mode}-{kind}" for kind in ("le", "dfe", "bidfe") for mode in ("ti", "qti", "tv")),
+    "sise1:ti-bidfe+qti-le", benchmark.SISE, "fd-ep", "cs-map", "map", "auto",
+)
+
+
+def add_options(parser: argparse.ArgumentParser) -> None:
+    """The command's options."""
+    add = parser.add_argument
+    add("--json", type=Path, metavar="FILE", help="write the figures")
+    add("--rounds", type=shared.whole(1, 1000), default=5, metavar="N",
+        help="of which the best counts (default: 5)")
+    add("--scaling", action="store_true", help="also time longer frames")
+    add("--link", action="store_true", help="also time the burst receiver, on all cores")
+    add("--plot", type=Path, metavar="FILE",
+        help="also draw each receiver's needed SNR against its speed")
+    add("--channel", nargs="+", default=["h2", "h3"], metavar="TAPS",
+        help="for --plot (default: h2 h3)")
+
+
+def _cases(rounds: int) -> list[Json]:
+    print(f"One core, {_native.vector_target()}, BPSK, 4096-symbol frames. Speeds in Msym/s.")
+    print("case        batch  single    peer   ratio  single  peer's name")
+    rows = []
+    for case in benchmark.CASES:
+        row = benchmark.run_case(case, rounds)
+        batch, single, peer = (row[f"{k}msym_per_s"] for k in ("", "single_", "peer_"))
+        against = (
+            f"{peer:7.3f} {batch / peer:6.0f}x {single / peer:6.0f}x  {case.peer}"
+            if peer else " no peer: gr-sise was built without IT++"
+        )
+        print(f"{case.name:9} {batch:7.1f} {single:7.1f} {against}", flush=True)
+        rows.append(row)
+    return rows
+
+
+def _scaling(rounds: int) -> list[Json]:
+    print("\nTime for ten times the frame: from 4096 symbols, and from 40960.")
+    rows = [benchmark.scaling(name, rounds) for name in SCALED]
+    for row in rows:
+        short, middle, long = row["seconds"]
+        print(f"{row['receiver']:21} {middle / short:5.1f}x {long / middle:5.1f}x", flush=True)
+    return rows
+
+
+def _tradeoff(name: str, experiment: Experiment) -> list[Json]:
+    print(f"\nOn {name}: SNR for 10 % stalls, and Msym/s of whole frames 1 dB above it.")
+    rows = []
+    with open_workers() as workers:
+        for receiver in COMPARED:
+            if receiver == "map" and _native.trellis_branches(experiment.setup(0)) > 4096:
+                continue
+            found = find_threshold(experiment, receiver, workers, 100, 2)
+            figures = f"{found[0]:6.2f} dB {found[1]:7.2f}" if found else " stalls at any SNR"
+            print(f"{receiver:21} {figures}", flush=True)
+            rows += [{"receiver": receiver, **found._asdict()}] if found else []
+    return rows
+
+
+def run(options: argparse.Namespace) -> int:
+    """Prints each figure as it is measured."""
+    require_writable(options.json, options.plot)
+    plots.require_picture(options.plot)
+    channels = {Path(name).name: Experiment.on(channel_taps(name)) for name in options.channel}
+    report: Json = {
+        "format": benchmark.FORMAT,
+        "version": benchmark.VERSION,
+        "vector_target": _native.vector_target(),
+    }
+    with benchmark.one_core():
+        report["cases"] = _cases(options.rounds)
+        if options.scaling:
+            report["scaling"] = _scaling(options.rounds)
+    if options.link:
+        link = report["link"] = benchmark.link(options.rounds)
+        print(
+            f"\nBurst receiver on h2 at {link['esn0_db']} dB: {link['mbaud']:.2f} Mbaud. At "
+            f"1 Mbaud a frame comes {link['median_latency_ms']:.1f} ms after its last sample; "
+            f"95 % within {link['latency_95_ms']:.1f} ms."
+        )
+    if options.plot:
+        report["tradeoff"] = {name: _tradeoff(name, each) for name, each in channels.items()}
+        plots.plot_tradeoff(options.plot, report["tradeoff"])
+    if options.json:
+        write_json(options.json, report)
+    return 0

@@ -1,0 +1,119 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Other people's equalizers, set up to do the job that ours do."""
+
+import ctypes
+import math
+import time
+from pathlib import Path
+from typing import Any, Callable, Optional
+
+import numpy as np
+from gnuradio import blocks, digital, gr, trellis
+
+from .. import _native
+from .._types import Array
+
+FRAME = 4096
+Timer = Callable[[], float]
+"""Runs once, and returns symbols a second."""
+
+
+class Itpp:
+    """IT++'s log-MAP equalizer, and its decoder for the paper's code."""
+
+    def __init__(self, library: ctypes.CDLL) -> None:
+        if hasattr(library, "omp_set_num_threads"):
+            # On one core, its OpenMP threads would spin against each other.
+            library.omp_set_num_threads(1)
+        doubles = np.ctypeslib.ndpointer(np.float64, flags="C")
+        count, number = ctypes.c_int, ctypes.c_double
+        self._equalize, self._decode = library.sise_itpp_equalize, library.sise_itpp_decode
+        self._equalize.argtypes = [doubles, count, doubles, count, number, doubles, doubles]
+        self._decode.argtypes = [doubles, count, doubles]
+
+    @classmethod
+    def load(cls) -> Optional["Itpp"]:
+        """None where gr-sise was built without IT++."""
+        try:
+            return cls(ctypes.CDLL(str(Path(_native.__file__).with_name("libitpp_peer.so"))))
+        except OSError:
+            return None
+
+    def equalize(self, received: Array, taps: Array, noise_var: float, prior: Array) -> Array:
+        """Extrinsic LLRs."""
+        out = np.empty(len(prior))
+        self._equalize(received, len(prior), taps.astype(float), len(taps), noise_var, prior, out)
+        return out
+
+    def decode(self, llr: Array) -> Array:
+        """Extrinsic LLRs, not interleaved."""
+        out = np.empty(len(llr))
+        self._decode(llr, len(llr) // 2, out)
+        return out
+
+
+def _frame(taps: Array, noise_var: float) -> tuple[Array, Array]:
+    random = np.random.default_rng(1)
+    symbols = _native.encode(random.integers(0, 2, FRAME // 2))
+    clean = np.convolve(symbols, taps)
+    return symbols, clean + random.normal(0, math.sqrt(noise_var), len(clean))
+
+
+def _in_flowgraph(make: Callable[[], Any], inputs: list[Array], frames: int) -> Timer:
+    """Each input is one frame's worth, and is repeated."""
+    def run() -> float:
+        graph, block = gr.top_block(), make()
+        for port, values in enumerate(inputs):
+            kind = blocks.vector_source_c if np.iscomplexobj(values) else blocks.vector_source_f
+            size = 8 if np.iscomplexobj(values) else 4
+            head = blocks.head(size, frames * len(values))
+            graph.connect(kind(values.tolist(), True), head, (block, port))
+        sink = blocks.null_sink(block.output_signature().sizeof_stream_item(0))
+        graph.connect(block, sink)
+        start = time.perf_counter()
+        graph.run()
+        return frames * FRAME / (time.perf_counter() - start)
+    return run
+
+
+def gr_digital(taps: Array, noise_var: float, feedback: bool) -> Timer:
+    """LMS, adapting all the time: 27 taps, or 21 and 6."""
+    symbols, received = _frame(taps, noise_var)
+
+    def make() -> Any:
+        rule = digital.adaptive_algorithm_lms(digital.constellation_bpsk().base(), 0.005).base()
+        if feedback:
+            return digital.decision_feedback_equalizer(21, 6, 1, rule, True, [], "")
+        return digital.linear_equalizer(27, 1, rule, True, [], "")
+    return _in_flowgraph(make, [received[:len(symbols)].astype(complex)], 120)
+
+
+def gr_trellis(taps: Array, noise_var: float) -> Timer:
+    """The sum-product SISO on the channel's trellis."""
+    received = _frame(taps, noise_var)[1][:FRAME] / math.sqrt(2 * noise_var)
+    histories = (np.arange(2 ** len(taps))[:, None] >> np.arange(len(taps))[::-1]) & 1
+    table = (2 * histories - 1) @ taps / math.sqrt(2 * noise_var)
+
+    def make() -> Any:
+        return trellis.siso_combined_f(
+            trellis.fsm(2, len(taps)), FRAME, -1, -1, True, False,
+            trellis.TRELLIS_SUM_PRODUCT, 1, table.tolist(), digital.TRELLIS_EUCLIDEAN,
+        )
+    return _in_flowgraph(make, [np.zeros(2 * FRAME), received], 8)
+
+
+def itpp_turbo(taps: Array, noise_var: float) -> Optional[Timer]:
+    """Outer iterations of the log-MAP turbo equalizer."""
+    peer = Itpp.load()
+    received = _frame(taps, noise_var)[1]
+    order = _native.interleaver().permutation(FRAME)
+    back = np.argsort(order)
+
+    def run() -> float:
+        assert peer is not None
+        prior = np.zeros(FRAME)
+        start = time.perf_counter()
+        for _ in range(4):
+            prior = peer.decode(peer.equalize(received, taps, noise_var, prior)[back])[order]
+        return 4 * FRAME / (time.perf_counter() - start)
+    return run if peer else None

@@ -1,0 +1,55 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// IT++'s log-MAP equalizer and decoder, as a peer for the benchmark and the tests. It is
+// a module of its own, loaded with ctypes, so that nothing else depends on IT++.
+#include <itpp/comm/siso.h>
+
+#include <algorithm>
+
+extern "C" {
+
+//! BPSK with bit 1 as +1. `received` has `count + length - 1` samples.
+__attribute__((visibility("default"))) void sise_itpp_equalize(const double* received,
+                                                               int count,
+                                                               const double* taps,
+                                                               int length,
+                                                               double noise_var,
+                                                               const double* prior,
+                                                               double* extrinsic)
+{
+    // IT++ sends bit 1 as -1, and has bit 0 where we have silence, before and after.
+    const int samples = count + length - 1;
+    itpp::vec seen = -itpp::vec(received, samples);
+    for (int t = 0; t < samples; ++t) {
+        for (int k = 0; k < length; ++k) {
+            seen(t) += t - k < 0 || t - k >= count ? taps[k] : 0;
+        }
+    }
+    itpp::SISO siso;
+    siso.set_map_metric("logMAP");
+    siso.set_impulse_response(itpp::vec(taps, length));
+    siso.set_noise(noise_var);
+    itpp::vec out;
+    siso.equalizer(
+        out,
+        seen,
+        itpp::concat(itpp::vec(prior, count), itpp::vec(itpp::ones(length - 1) * -100)),
+        false);
+    std::copy_n(out._data(), count, extrinsic);
+}
+
+//! The paper's code, unterminated. `llr` has two for each of `count` message bits.
+__attribute__((visibility("default"))) void
+sise_itpp_decode(const double* llr, int count, double* extrinsic)
+{
+    itpp::SISO siso;
+    siso.set_map_metric("logMAP");
+    siso.set_generators(itpp::ivec("07 05"), 3);
+    itpp::vec parity;
+    itpp::vec message;
+    siso.rsc(parity, message, itpp::vec(llr, 2 * count), itpp::zeros(count), false);
+    for (int i = 0; i < count; ++i) {
+        *extrinsic++ = message(i);
+        *extrinsic++ = parity(i);
+    }
+}
+}
