@@ -25,15 +25,17 @@ bool stop_rule::update(const std::vector<float>& equalized,
         // Without the second test, every stalled iteration could fool a short CRC.
         return *message.crc_ok && d_expected_errors < 4 + 0.01 * bits;
     }
-    const bool unchanged = message.bits == d_previous;
+    d_unchanged = message.bits == d_previous ? d_unchanged + 1 : 0;
     d_previous = message.bits;
-    if (d_expected_errors < 1e-3) {
-        // Where equalizer and decoder are both sure and disagree, one is too sure.
-        return unchanged || simd::largest_conflict(
-                                equalized.data(), decoded.data(), decoded.size()) < 5;
+    if (d_expected_errors > 1 + 0.002 * bits) {
+        return false;
     }
-    return unchanged && d_expected_errors > d_expected_before / 2 &&
-           d_expected_errors < 1 + 0.002 * bits;
+    // Where equalizer and decoder are both sure and disagree, one of them is too sure.
+    const bool calm =
+        simd::largest_conflict(equalized.data(), decoded.data(), decoded.size()) < 5;
+    const bool sure = d_expected_errors < 1e-3;
+    const bool steady = sure || d_expected_errors > d_expected_before / 2;
+    return (sure && calm) || (steady && d_unchanged >= (calm ? 1 : 2));
 }
 
 bool stop_rule::needs_more_than(int iterations) const

@@ -27,6 +27,7 @@ public:
 
 private:
     std::vector<std::uint8_t> d_previous;
+    int d_unchanged = 0; //!< iterations in a row that changed no decision
     double d_expected_errors = 0;
     double d_expected_before = 0;
 };

@@ -63,6 +63,9 @@ HWY_INLINE bool repeats(vec doubt, const float* old_doubt, vec change)
         tag(), hn::Le(drift + change, hn::MulAdd(doubt, all(1e-3F), all(1e-26F))));
 }
 
+//! Of estimates with an SINR of 17 dB, beyond any that the paper meets.
+constexpr float clean_spread = 0.04F;
+
 //! The paper's DFE, for points -1 and +1.
 template <bool PerSymbol>
 struct antipodal_step {
@@ -79,7 +82,15 @@ struct antipodal_step {
             const vec doubt = load(rows.doubt + past);
             p_wrong = hn::MulAdd(p_wrong, all(1.0F) - doubt, doubt);
         }
-        const vec gain = all(2.0F) / load(rows.spread + at);
+        const vec spread = load(rows.spread + at);
+        // Doubt breeds doubt: on a long channel the paper's rule ends in errors even
+        // without noise. An estimate this clean and this near a point shows that the past
+        // is right.
+        const vec miss = hn::Abs(value) - all(1.0F);
+        const auto evident = hn::And(hn::Lt(spread, all(clean_spread)),
+                                     hn::Lt(miss * miss, all(10.0F) * spread));
+        p_wrong = hn::IfThenZeroElse(evident, p_wrong);
+        const vec gain = all(2.0F) / spread;
         const vec phi = gain * hn::MulSub(value, p_wrong, interference); // times p_wrong
         const odds extrinsic = mixture(
             (gain + gain) * value, phi / (p_wrong + all(tiny) + hn::Abs(phi)), p_wrong);

@@ -12,7 +12,9 @@ double time_passes(const trial_setup& setup,
                    bool new_channel,
                    double seconds)
 {
-    const std::size_t count = setup.message_bits > 100000 ? 2 : 8;
+    // As in a stream, no frame is still in the cache when its turn comes.
+    const std::size_t count =
+        std::max<std::size_t>(2, 400000 / setup.format.symbols(setup.message_bits));
     std::deque<trial> frames;
     std::vector<std::vector<float>> priors;
     std::vector<channel> channels;
@@ -47,7 +49,7 @@ double time_passes(const trial_setup& setup,
         const double elapsed =
             std::chrono::duration<double>(std::chrono::steady_clock::now() - start)
                 .count();
-        if (elapsed >= seconds && done % count == 0) {
+        if (elapsed >= seconds && done >= 2) {
             return elapsed / static_cast<double>(done) / options.iterations;
         }
     }

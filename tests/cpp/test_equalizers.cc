@@ -51,6 +51,14 @@ TEST_P(Every, WorksWithoutNoise)
     }
 }
 
+TEST_P(Every, WorksWithoutNoiseOnASevereChannel)
+{
+    // No linear filter can undo a null, even then.
+    const bool linear = GetParam().find("-le") != std::string::npos;
+    const auto input = random_frame(named("h3", 0), "bpsk", false, 2000, 0, 3);
+    EXPECT_LE(wrong_signs(equalize(GetParam(), input), input.bits), linear ? 20U : 0U);
+}
+
 TEST_P(Every, TakesInfinitePriorsRightOrWrong)
 {
     for (const double noise_var : { 0.0, 0.02 }) {
