@@ -8,6 +8,8 @@ endif()
 option(ENABLE_PYTHON "Build the Python module, the GRC blocks and gr_sise" ON)
 option(ENABLE_TESTING "Build the tests" ON)
 
+set(SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined or thread")
+
 list(PREPEND CMAKE_MODULE_PATH ${PROJECT_SOURCE_DIR}/cmake)
 include(Dependencies)
 
@@ -19,16 +21,28 @@ set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 add_compile_options(-Wall -Wextra -fno-math-errno -fcx-limited-range)
 
+if(SANITIZE)
+    add_compile_options(-fsanitize=${SANITIZE} -fno-sanitize-recover=all -O1 -g1 -D_GLIBCXX_ASSERTIONS)
+    add_link_options(-fsanitize=${SANITIZE})
+endif()
+
+
 add_subdirectory(lib)
 install(DIRECTORY include/gnuradio TYPE INCLUDE)
 
 if(ENABLE_PYTHON)
     add_subdirectory(python/sise)
     add_subdirectory(apps)
+    install(DIRECTORY grc/ DESTINATION ${CMAKE_INSTALL_DATADIR}/gnuradio/grc/blocks)
+    install(DIRECTORY examples/ DESTINATION ${CMAKE_INSTALL_DATADIR}/gnuradio/examples/sise
+        FILES_MATCHING PATTERN *.grc PATTERN *.yml)
     configure_file(cmake/env.sh.in env.sh @ONLY)
 endif()
 
+include(Packaging)
+
 if(ENABLE_TESTING)
+
     enable_testing()
     add_subdirectory(tests)
 endif()

@@ -73,7 +73,8 @@ bool packet_pairing::drop_damaged()
     };
     for (std::size_t port = 0; port < inputs.size(); ++port) {
         const packet& head = inputs[port].front();
-        if (head.untagged && 2 * head.items < expected(port)) {
+        if (inputs[port].front_is_remainder() ||
+            (head.untagged && head.items < expected(port))) {
             d_drop(1, blame(port, head.fault));
             inputs[port].pop(d_discarded, 0);
             return true;
@@ -104,6 +105,11 @@ std::optional<std::uint64_t> packet_pairing::next(std::vector<packet>& set)
         set.resize(inputs.size());
         for (std::size_t port = 0; port < inputs.size(); ++port) {
             inputs[port].pop(set[port]);
+        }
+        for (std::size_t port = 0; port < inputs.size() && inputs.size() > 1; ++port) {
+            const std::size_t other = port == 0 ? 1 : 0;
+            const std::size_t due = d_lengths(port, set[port], other, set[other]);
+            inputs[port].expect_remainder(due - std::min(due, set[port].items));
         }
         return number;
     }

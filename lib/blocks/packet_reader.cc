@@ -129,6 +129,9 @@ std::uint64_t packet_reader::front_number() const
 std::uint64_t packet_reader::front_span() const
 {
     const packet& head = d_queue.front();
+    if (front_is_remainder()) {
+        return 0;
+    }
     if (head.fault.empty() || d_alike < 2) {
         return 1;
     }
@@ -143,6 +146,8 @@ void packet_reader::pop(packet& into, std::uint64_t span)
 {
     packet& head = d_queue.front();
     d_next_number = front_number() + span;
+    d_remainder =
+        d_alike >= 2 && head.items < d_usual_length ? d_usual_length - head.items : 0;
     if (head.fault.empty()) {
         d_alike = head.items == d_usual_length ? d_alike + 1 : 1;
         d_usual_length = head.items;

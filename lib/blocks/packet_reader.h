@@ -48,11 +48,20 @@ public:
     //! The front packet's place in its stream, counting lost packets too.
     std::uint64_t front_number() const;
 
+    //! Whether the front is only what a length tag that was too short left over.
+    bool front_is_remainder() const
+    {
+        return d_queue.front().untagged && d_queue.front().items == d_remainder;
+    }
+
     //! How many packets the front one stands for, judged by the lengths before it.
     std::uint64_t front_span() const;
 
     //! Takes the front packet, which stood for `span`. `into` gives its memory in return.
     void pop(packet& into, std::uint64_t span = 1);
+
+    //! The packet just taken lacked this many items, which may follow it untagged.
+    void expect_remainder(std::size_t items) { d_remainder = items; }
 
     //! Takes one lost packet's worth off a stretch of stray items at the front.
     void shorten_front(std::size_t items);
@@ -73,6 +82,7 @@ private:
     std::size_t d_queued_items = 0;
     std::vector<packet> d_spare;
     std::uint64_t d_next_number = 0;
+    std::size_t d_remainder = 0;
     std::size_t d_usual_length = 0;
     std::uint64_t d_alike = 0; //!< sound packets of that length in a row
 };

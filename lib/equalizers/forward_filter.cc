@@ -26,7 +26,7 @@ choose_window(const filter_settings& settings, bool feedback, std::size_t memory
         after = feedback ? 20 : 10 + memory / 2;
         before = after;
     } else {
-        before = 16 + 3 * memory / 2;
+        before = 16 + (feedback ? 2 : 3) * memory;
         after = before + memory;
     }
     return { feedback ? 0 : before, after, feedback };

@@ -15,7 +15,10 @@ pybind11_add_module(_native NO_EXTRAS OPT_SIZE
 target_include_directories(_native PRIVATE ${PROJECT_SOURCE_DIR}/lib)
 target_compile_definitions(_native PRIVATE SISE_VERSION="${PROJECT_VERSION}")
 target_link_libraries(_native PRIVATE gnuradio-sise)
-set_target_properties(_native PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${package_dir})
+# The module finds the library under any prefix, and before ldconfig has run.
+file(RELATIVE_PATH to_library ${python_install_dir}/gnuradio/sise ${CMAKE_INSTALL_FULL_LIBDIR})
+set_target_properties(_native PROPERTIES
+    LIBRARY_OUTPUT_DIRECTORY ${package_dir} INSTALL_RPATH "$ORIGIN/${to_library}")
 install(TARGETS _native DESTINATION ${GR_PYTHON_DIR}/gnuradio/sise)
 
 # The build tree links to the sources, so that an edit needs no rebuild.

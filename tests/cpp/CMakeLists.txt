@@ -9,11 +9,19 @@ add_executable(test_kernels
     test_coding.cc
     test_equalizers.cc
     test_filters.cc
+    test_link.cc
     test_map.cc
     test_receivers.cc
 )
 target_compile_options(test_kernels PRIVATE -O1) # builds in half the time
 target_link_libraries(test_kernels PRIVATE sise-simd sise-kernels GTest::gtest)
+
+find_package(Gnuradio REQUIRED COMPONENTS blocks)
+add_executable(test_threads test_threads.cc)
+target_link_libraries(test_threads
+    PRIVATE gnuradio-sise gnuradio::gnuradio-blocks Eigen3::Eigen GTest::gtest_main)
+add_test(NAME threads COMMAND test_threads)
+set_tests_properties(threads PROPERTIES LABELS cpp TIMEOUT 300)
 
 # Once for each instruction set; those that this CPU lacks show as skipped.
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")

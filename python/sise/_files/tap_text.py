@@ -39,6 +39,7 @@ def looks_like_numbers(text: str) -> bool:
 def _tidy(line: str) -> str:
     line = re.split(r"#|%|//", line, maxsplit=1)[0].strip().lower()
     line = re.sub(r"(?<=[\d.])\*?i\b", "j", _WRAPPERS.sub("", line))
+    line = re.sub(r'"([-+]?\d+),(\d+(?:e[-+]?\d+)?)"', r"\1.\2", line)
     line = re.sub(r"\.\.\.$|[()\"']", "", line)
     return _SPACED_IMAGINARY.sub(r"\1", line).replace("+-", "-").strip()
 
@@ -113,7 +114,7 @@ def _counts(column: Array) -> bool:
 
 def _refuse_split_decimals(lines: list[str]) -> None:
     """'0,5' on every line is either one half, or the complex number 5j."""
-    data = [line for line in lines if re.match(r"[-+]?\d", line)]
+    data = [line.rstrip(" \t;") for line in lines if re.match(r"[-+]?\d", line)]
     split = [line for line in data if re.fullmatch(r"[-+]?\d+,\d+(e[-+]?\d+)?", line)]
     if split and all(line in split or "," not in line for line in data[:64]):
         raise ValueError(

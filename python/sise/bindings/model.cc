@@ -122,7 +122,6 @@ void bind_model(py::module_& module)
                    return py::make_tuple(from_rows(path->taps(), true),
                                          from_noise_var(path->noise_var()));
                });
-    module.def("vector_targets", &simd::available_targets);
     module.def("vector_target", &simd::active_target);
     module.attr("version") = SISE_VERSION;
     module.attr("default_effort") = receiver_options{}.effort;

@@ -44,12 +44,9 @@ sise_itpp_decode(const double* llr, int count, double* extrinsic)
     itpp::SISO siso;
     siso.set_map_metric("logMAP");
     siso.set_generators(itpp::ivec("07 05"), 3);
-    itpp::vec parity;
+    itpp::vec coded;
     itpp::vec message;
-    siso.rsc(parity, message, itpp::vec(llr, 2 * count), itpp::zeros(count), false);
-    for (int i = 0; i < count; ++i) {
-        *extrinsic++ = message(i);
-        *extrinsic++ = parity(i);
-    }
+    siso.rsc(coded, message, itpp::vec(llr, 2 * count), itpp::zeros(count), false);
+    std::copy_n(coded._data(), 2 * count, extrinsic);
 }
 }

@@ -1,0 +1,128 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The burst modem, with everything unknown."""
+
+import air
+import numpy as np
+from gnuradio import analog, blocks, channels, gr, gr_unittest, sise
+from support import DATA, ROOT, Case, Graph, needs_data, packets_of
+
+
+def data_of(frames):
+    return [frame["data"] for frame in frames]
+
+
+class Link(Case):
+    def crosses(self, profile, taps="h1", esn0_db=25, sps=None, **impairments):
+        sent = air.payloads(3, self.rng, profile)
+        own = sise.link_profile(profile).samples_per_symbol
+        heard = air.through(air.transmit(b"".join(sent), profile), taps, esn0_db, self.rng, own, **impairments)
+        if sps:
+            heard = air.resample(heard, np.arange(0, len(heard), own / sps))
+        good, failed, _ = air.receive(heard, profile, samples_per_symbol=sps or 0)
+        self.assertEqual((data_of(good), failed), (sent, []), (profile, sps))
+        return good
+
+    def test_estimates_are_the_truth(self):
+        for frame in self.crosses("default", "h3", 10, offset=-0.01, ppm=50, dc=3, level=1e-4):
+            self.assertAlmostEqual(frame["snr_db"], 10, delta=0.4)
+            self.assertAlmostEqual(frame["carrier_offset"], -0.01, delta=1e-5)
+            self.assertAlmostEqual(frame["clock_offset"], 50e-6, delta=30e-6)
+            self.assertAlmostEqual(np.linalg.norm(frame["taps"]) / 0.8e-4, 1, delta=0.1)
+            self.assertTrue(frame["crc_ok"])
+
+    def test_is_within_1_5_db_of_knowing_the_channel(self):
+        # Given the truth, the frame error rate is 10 % at 3.35 and 5.85 dB.
+        self.assertLess(air.frame_error_rate("h2", 3.35 + 1.2, frames=100), 0.1)
+        self.assertLess(air.frame_error_rate("h3", 5.85 + 1.5, frames=100), 0.1)
+
+    def test_any_sample_rate_and_level(self):
+        for sps, level in ((2.4, 1e-20), (3, 1e20), (5.37, 1), (16, 1)):
+            self.crosses("default", sps=sps, level=level, offset=0.01)
+        self.crosses(sise.link_profile(samples_per_symbol=7))
+
+    def test_shipped_profiles(self):
+        echo = np.zeros(250, complex)
+        echo[[0, 3, 120, 249]] = 0.5, 1, 0.7j, -0.6
+        self.crosses("long", echo, 10, offset=0.009, ppm=-50)
+        self.crosses("fast", echo[:4], 17, offset=0.01, ppm=50)
+        self.crosses("default", np.r_[0.4, np.zeros(62), 1], 8)
+        for name in ("default", "fast", "long"):
+            self.assertLess(sise.link_profile(name).training_share, 0.15)
+
+    def test_each_part_may_be_the_users_own_or_absent(self):
+        for changes in (
+            {"code": "none"}, {"crc": "none"}, {"scrambler": "none"}, {"pilots": "none"},
+            {"interleaver": "none"}, {"pulse": "none"}, {"length_field": False}, {"guard": 0},
+            {"code": "turbo", "modulation": "8psk"}, {"modulation": "pam4"}, {"receiver": "map"},
+            {"modulation": "64qam", "code": "k7:puncture=1110"}, {"modulation": [1, 1j, -1, -1j]},
+            {"receiver": "sise2:ti-bidfe+qti-le"}, {"scrambler": {"polynomial": "0x91"}},
+            {"crc": "crc=16,8005,0,0,reflected", "scrambler": {"bits": "0xa7"}},
+            {"pilots": {"symbols": [1j], "spacing": 7}, "pulse": {"taps": [0.5, 1, 0.5]}},
+            {"preamble": "none", "pilots": {"length": 100, "spacing": 1000}, "longest_channel": 6},
+            {"preamble": {"length": 64}, "longest_channel": 4, "frame_bytes": 8},
+        ):
+            self.crosses(sise.link_profile(**changes), [1, 0.4j], 30, offset=0.003)
+        bare = sise.link_profile(preamble="none", pilots="none", longest_channel=2)
+        self.assertEqual(data_of(air.receive(air.transmit(bytes(300), bare), bare)[0]), [bytes(256), bytes(44)])
+
+    def test_follows_a_fading_channel(self):
+        self.assertLess(air.fading_error_rate(2e-4, 15, 40), 0.11)
+
+    def test_neighbours_80_db_apart_and_a_cut_cost_nothing_else(self):
+        sent = air.payloads(6, self.rng)
+        bursts = air.transmit(b"".join(sent)).reshape(6, -1) * np.array([[1e4], [1], [1e4], [1], [1], [1]])
+        bursts[5, 777] = np.nan
+        heard = np.concatenate([*bursts[:3], bursts[3, :4000], *bursts[4:]])
+        good, failed, _ = air.receive(heard[:-170])  # the guard is gone too
+        self.assertEqual(data_of(good), sent[:3] + sent[4:])
+        self.assertEqual([frame["crc_ok"] for frame in failed], [False])
+
+    def test_noise_a_tone_and_silence_give_nothing(self):
+        noise = analog.fastnoise_source_c(analog.GR_GAUSSIAN, 1, 1, 1 << 20)
+        sweep = [analog.sig_source_f(1e6, analog.GR_SAW_WAVE, 1, 2, -1), analog.frequency_modulator_fc(2)]
+        tone = analog.sig_source_c(1, analog.GR_COS_WAVE, 0.0371, 1)
+        for sources in ([noise], sweep, [tone], [blocks.null_source(8)]):
+            receiver, graph = sise.burst_receiver(), gr.top_block()
+            graph.connect(*sources, blocks.head(8, 4_000_000), receiver)
+            graph.run()
+            self.assertEqual((receiver.good(), receiver.failed(), receiver.dropped()), (0, 0, 0))
+
+    def test_the_stages_keep_packets_and_show_the_constellation(self):
+        sent = [np.frombuffer(self.rng.bytes(n), np.uint8) for n in (5, 1030, 1)]
+        graph, store = Graph(), blocks.message_debug()
+        stages = [sise.framer_bc("fast"), sise.pulse_shaper_cc("fast"), sise.burst_detector_cc("fast"), sise.burst_decoder_cc("fast")]
+        graph.connect(graph.source(sent), *stages)
+        graph.msg_connect(stages[-1], "pdus", store, "store")
+        sink = graph.sink(stages[-1], "c")
+        graph.finish()
+        self.assertEqual([len(data) for data in data_of(air.stored(store))], [5, 1024, 6, 1])
+        symbols = packets_of(sink)[1][0]
+        self.assertLess(np.abs(symbols[:, None] - sise.modulation("16qam").points).min(axis=1).max(), 0.1)
+
+    @needs_data
+    def test_measured_channels_through_gnu_radios_model(self):
+        sent = air.payloads(12, self.rng)
+        samples = np.pad(air.transmit(b"".join(sent)), (0, 400)).tolist()
+        for path in sorted(DATA.glob("channels/*/*taps.txt")):
+            taps = np.kron(sise.channel_taps(path), [1, 0]).tolist()
+            graph, sink = gr.top_block(), blocks.vector_sink_c()
+            model = channels.channel_model(0.8 * 10 ** (-9 / 20), 0.004, 1.00005, taps, 1)
+            graph.connect(blocks.vector_source_c(samples), model, sink)
+            graph.run()
+            self.assertEqual(data_of(air.receive(sink.data())[0]), sent, path.name)
+
+    @needs_data
+    def test_a_profile_alone_receives_real_captures(self):
+        folder = DATA / "recordings" / "powder"
+        sent = (np.loadtxt(folder / "tx_symbols.txt")[40:, ::-1] < 0).ravel()
+        for line in (folder / "links.tsv").read_text().splitlines()[1:]:
+            name, start, _, esn0_db = line.split()[:4]
+            frames = air.receive(np.fromfile(folder / name, np.complex64), ROOT / "examples" / "foreign_waveform.yml")[0]
+            self.assertTrue(any(abs(f["sample_offset"] - int(start)) < 16 for f in frames), name)
+            for frame in frames:
+                errors = np.sum(np.unpackbits(np.frombuffer(frame["data"], np.uint8))[:658] != sent)
+                self.assertLessEqual(errors, 0 if float(esn0_db) > 16 else 25, name)
+
+
+if __name__ == "__main__":
+    gr_unittest.main()

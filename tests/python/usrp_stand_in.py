@@ -1,0 +1,140 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Stand-ins for gr-uhd's sink and source. No device is opened or searched for.
+
+The sink's rules are those of usrp_sink_impl::work() and tag_work(), and the source's
+those of usrp_source_impl::work().
+"""
+
+import sys
+import types
+
+import air
+import gnuradio
+import numpy as np
+import pmt
+from gnuradio import gr
+
+
+class Device:
+    """Takes only the calls that the real blocks have."""
+
+    def set_up(self, arguments, stream):
+        assert stream.cpu_format == "fc32" and stream.channels == [0]
+        self.calls = {"arguments": arguments}
+
+    def set_samp_rate(self, rate):
+        self.calls["rate"] = 100e6 / round(100e6 / rate)  # a whole division of its clock
+
+    def get_samp_rate(self):
+        return self.calls["rate"]
+
+    def set_center_freq(self, frequency, channel=0):
+        self.calls["frequency"] = frequency
+
+    def set_gain(self, gain, channel=0):
+        self.calls["gain"] = gain
+
+    def set_antenna(self, name, channel=0):
+        if name not in ("TX/RX", "RX2"):
+            raise RuntimeError(f"ValueError: invalid antenna {name}")
+        self.calls["antenna"] = name
+
+
+class Sink(gr.sync_block, Device):
+    """Collects bursts, and notes whatever would go wrong on a real one."""
+
+    def __init__(self, arguments, stream, length_tag=""):
+        gr.sync_block.__init__(self, "usrp_sink_stand_in", [np.complex64], None)
+        self.set_up(arguments, stream)
+        self.length_tag = length_tag
+        self.bursts, self.times, self.faults = [], [], []
+        self.open, self.left = None, 0
+
+    def start_burst(self, tags):
+        if self.open is not None:
+            self.faults.append("a burst starts before the last has ended")
+        self.open = []
+        time = tags.get("tx_time")
+        if time is not None and not (
+            pmt.is_tuple(time) and pmt.is_uint64(pmt.tuple_ref(time, 0)) and pmt.is_real(pmt.tuple_ref(time, 1))
+        ):
+            self.faults.append("tx_time is not (uint64, double)")
+        self.times.append(None if time is None else pmt.to_python(time))
+        if len({t is None for t in self.times}) > 1:
+            self.faults.append("some bursts are timed and some not")
+
+    def work(self, inputs, _):
+        first, count = self.nitems_read(0), len(inputs[0])
+        found = self.get_tags_in_window(0, 0, count)
+        tags = {str(t.key): t.value for t in found if t.offset == first}
+        count = min([count] + [t.offset - first for t in found if t.offset > first])
+        if self.length_tag in tags:
+            self.start_burst(tags)
+            self.left = pmt.to_long(tags[self.length_tag])  # any other type throws
+        elif not self.length_tag and "tx_sob" in tags:
+            self.start_burst(tags)
+        elif "tx_time" in tags:
+            self.faults.append("tx_time is not on a burst's first sample")
+        if self.open is None:
+            self.faults.append("samples lie between bursts")
+            return count
+        ends = count >= self.left if self.length_tag else "tx_eob" in tags
+        count = count if not ends else self.left if self.length_tag else 1
+        self.open.append(inputs[0][:count].copy())
+        self.left -= count
+        if ends:
+            burst, self.open = np.concatenate(self.open), None
+            self.bursts.append(burst)
+            if max(abs(burst)) > 1 or abs(burst[-1]) > 0.01:
+                self.faults.append("a burst clips, or has lost its tail")
+        return count
+
+
+class Source(gr.sync_block, Device):
+    """Plays samples, then noise for ever. `overflows` maps where samples are lost to how many."""
+
+    def __init__(self, arguments, stream, samples, overflows):
+        gr.sync_block.__init__(self, "usrp_source_stand_in", None, [np.complex64])
+        self.set_up(arguments, stream)
+        self.samples, self.overflows = samples, dict(overflows)
+        self.at, self.tag_now = 0, True
+
+    def work(self, _, outputs):
+        if self.at in self.overflows:
+            self.at += self.overflows.pop(self.at)
+            self.tag_now = True
+        if self.tag_now:
+            seconds = 1000.25 + self.at / self.calls["rate"]
+            time = pmt.make_tuple(pmt.from_uint64(int(seconds)), pmt.from_double(seconds % 1))
+            for key, value in (
+                ("rx_time", time), ("rx_rate", pmt.from_double(self.calls["rate"])),
+                ("rx_freq", pmt.from_double(self.calls["frequency"])),
+            ):
+                self.add_item_tag(0, self.nitems_written(0), pmt.intern(key), value)
+            self.tag_now = False
+        count = min([len(outputs[0]), 2000] + [at - self.at for at in self.overflows if at > self.at])
+        part = self.samples[self.at:self.at + count]
+        outputs[0][:count] = np.random.default_rng(self.at).normal(0, 1e-3, count)
+        outputs[0][:len(part)] += part
+        self.at += count
+        return count
+
+
+def some_bursts():
+    return air.transmit(bytes(700))
+
+
+def install(samples=(), overflows=()):
+    """Puts a stand-in module in gr-uhd's place. Its `made` lists the devices opened."""
+    uhd = types.ModuleType("gnuradio.uhd")
+    uhd.made = []
+
+    def keep(device):
+        uhd.made.append(device)
+        return device
+
+    uhd.stream_args = types.SimpleNamespace
+    uhd.usrp_sink = lambda *arguments: keep(Sink(*arguments))
+    uhd.usrp_source = lambda *arguments: keep(Source(*arguments, samples, overflows))
+    sys.modules["gnuradio.uhd"] = gnuradio.uhd = uhd
+    return uhd
