@@ -57,7 +57,7 @@ void forward_filter::check(const whitened_channel& model) const
     const std::size_t memory = model.memory();
     const std::size_t entries =
         choose_window(d_settings, d_feedback, memory).unknowns(memory) * (memory + 1);
-    if (entries > (varying ? 1U << 19 : 1U << 23)) {
+    if (entries > (varying ? 1U << 19 : 1U << 24)) {
         refuse(varying ? "a tv" : "a time-domain",
                " filter for ",
                memory + 1,

@@ -115,7 +115,11 @@ void burst_demodulator::temper_belief()
 void burst_demodulator::refine(bool search)
 {
     d_taps.expect(d_symbols);
-    d_synchronizer.update(d_taps.expected(), d_taps.weights());
+    // Through a fade the common phase jumps, and following that would only unsettle the
+    // taps. So it may wander only once pilots and decoder have shown a steady channel.
+    if (!d_taps.changing()) {
+        d_synchronizer.update(d_taps.expected(), d_taps.weights(), d_iteration > 0);
+    }
     temper_belief();
     d_taps.update(d_synchronizer.aligned(), search);
 }
@@ -165,19 +169,19 @@ void burst_demodulator::acquire(const cfloat* samples, double carrier_offset)
     d_taps.start(found);
     d_synchronizer.start(found.frequency, found.frequency_variance, found.anchor);
     believe(nullptr);
+    d_iteration = 0;
     if (d_fit != nullptr) {
         d_carrier.refine(d_synchronizer.aligned(), d_taps, found);
         d_synchronizer.start(found.frequency, found.frequency_variance, found.anchor);
         refine(false);
         // A changing channel moves far from the preamble's, too far for one step.
-        for (int round = 0; round < 2 && d_taps.changing(); ++round) {
+        for (int round = 0; round < 4 && d_taps.changing(); ++round) {
             refine(false);
         }
     } else {
         d_taps.expect(d_symbols);
     }
     d_frame.load(d_synchronizer.aligned(), d_taps, d_symbols);
-    d_iteration = 0;
 }
 
 //! The matched filter's output, with all other symbols cancelled.
@@ -218,6 +222,7 @@ void burst_demodulator::run(const cfloat* samples,
         if (d_coded || pass == uncoded_passes || message->crc_ok.value_or(false)) {
             break;
         }
+        ++d_iteration;
         refine(false);
         d_frame.load(d_synchronizer.aligned(), d_taps, d_symbols);
     }

@@ -94,7 +94,9 @@ void synchronizer::align()
         d_aligned.data(), d_aligned.data(), d_rotor.data(), static_cast<unsigned>(count));
 }
 
-void synchronizer::update(const waveform& expected, const std::vector<float>& weights)
+void synchronizer::update(const waveform& expected,
+                          const std::vector<float>& weights,
+                          bool may_wander)
 {
     const std::size_t count = d_aligned.size();
     d_residual.resize(count);
@@ -119,19 +121,22 @@ void synchronizer::update(const waveform& expected, const std::vector<float>& we
             d_information[b] = 2 * strength;
         }
     }
-    update_phase();
+    update_phase(may_wander);
     update_clock(expected, weights);
     update_dc(weights);
     align();
 }
 
-void synchronizer::update_phase()
+void synchronizer::update_phase(bool may_wander)
 {
     const double slope_variance =
         d_frequency_variance * static_cast<double>(d_block * d_block);
     double best_speed = 0;
     double best = -HUGE_VAL;
     for (const double speed : track_speeds) {
+        if (speed > 0 && !may_wander) {
+            break;
+        }
         const double likelihood =
             d_smoother.filter(d_measured, d_information, { 1, speed, slope_variance }) /
                 2 -

@@ -25,8 +25,10 @@ public:
     /*!
      * Corrects all three from what the samples should have been.
      * \param weights one over the variance of each sample about that
+     * \param may_wander lets the phase leave a straight line
      */
-    void update(const waveform& expected, const std::vector<float>& weights);
+    void
+    update(const waveform& expected, const std::vector<float>& weights, bool may_wander);
 
     //! burst_layout::model_samples() of them.
     const waveform& aligned() const { return d_aligned; }
@@ -36,7 +38,7 @@ public:
     double clock_offset() const { return -d_stretch; }
 
 private:
-    void update_phase();
+    void update_phase(bool may_wander);
     void update_clock(const waveform& expected, const std::vector<float>& weights);
     void update_dc(const std::vector<float>& weights);
     void align();

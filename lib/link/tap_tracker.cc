@@ -38,8 +38,8 @@ double tap_tracker::energy() const
 
 double tap_tracker::error_var() const
 {
-    return (changing() ? 1 : error_weight) * d_support.error *
-           d_layout.profile.format.modulation.power() / 2;
+    return error_weight * d_support.error * d_layout.profile.format.modulation.power() /
+           2;
 }
 
 void tap_tracker::start(const acquisition& first)

@@ -10,7 +10,7 @@ from ._types import ModulationLike, Taps
 
 
 class _FilterEqualizer:
-    structure: str
+    _structure: str
 
     def __init__(
         self,
@@ -26,7 +26,7 @@ class _FilterEqualizer:
         """`mode` is ti, qti or tv. With `filter_taps` 0 the channel's length decides."""
         if str(mode).lower() not in ("ti", "qti", "tv"):
             raise ValueError(f"mode must be ti, qti or tv, not {mode!r}")
-        name = f"{mode}-{self.structure}" + (f"/{filter_taps}" if filter_taps else "")
+        name = f"{mode}-{self._structure}" + (f"/{filter_taps}" if filter_taps else "")
         block: Any = super()
         block.__init__(
             taps, noise_var, name, modulation, subchannels, threads, length_tag
@@ -65,8 +65,15 @@ class _SelfIteratingEqualizer:
         """The paper's `receiver` is 'sise:ti-bidfe+qti-le'."""
         block: Any = super()
         block.__init__(
-            taps, noise_var, receiver, "none", "none", modulation,
-            self_iterations=self_iterations, subchannels=subchannels, threads=threads,
+            taps,
+            noise_var,
+            receiver,
+            "none",
+            "none",
+            modulation,
+            self_iterations=self_iterations,
+            subchannels=subchannels,
+            threads=threads,
             length_tag=length_tag,
         )
 
@@ -74,37 +81,37 @@ class _SelfIteratingEqualizer:
 class linear_equalizer_ff(_FilterEqualizer, _native.soft_equalizer_ff):
     """The MMSE linear equalizer: real samples and optional prior in, LLRs out."""
 
-    structure = "le"
+    _structure = "le"
 
 
 class linear_equalizer_cf(_FilterEqualizer, _native.soft_equalizer_cf):
     """The MMSE linear equalizer: complex samples and optional prior in, LLRs out."""
 
-    structure = "le"
+    _structure = "le"
 
 
 class soft_dfe_ff(_FilterEqualizer, _native.soft_equalizer_ff):
     """The soft DFE: real samples and optional prior in, LLRs out."""
 
-    structure = "dfe"
+    _structure = "dfe"
 
 
 class soft_dfe_cf(_FilterEqualizer, _native.soft_equalizer_cf):
     """The soft DFE: complex samples and optional prior in, LLRs out."""
 
-    structure = "dfe"
+    _structure = "dfe"
 
 
 class bidfe_ff(_FilterEqualizer, _native.soft_equalizer_ff):
     """The two-way DFE: real samples and optional prior in, LLRs out."""
 
-    structure = "bidfe"
+    _structure = "bidfe"
 
 
 class bidfe_cf(_FilterEqualizer, _native.soft_equalizer_cf):
     """The two-way DFE: complex samples and optional prior in, LLRs out."""
 
-    structure = "bidfe"
+    _structure = "bidfe"
 
 
 class map_equalizer_ff(_MapEqualizer, _native.soft_equalizer_ff):

@@ -8,7 +8,14 @@ from numpy.typing import ArrayLike
 
 from . import _native
 from ._types import (
-    Array, Bits, CodeLike, EqualizerLike, InterleaverLike, Llrs, ModulationLike, Taps,
+    Array,
+    Bits,
+    CodeLike,
+    EqualizerLike,
+    InterleaverLike,
+    Llrs,
+    ModulationLike,
+    Taps,
 )
 
 
@@ -83,10 +90,12 @@ def combine(*branches: tuple[Optional[ArrayLike], ArrayLike]) -> Combined:
     """
     if any(len(branch) != 2 for branch in branches):
         raise ValueError("each branch must be a pair (prior, extrinsic)")
-    return Combined(*_native.combine(
-        [prior for prior, _ in branches],
-        [extrinsic for _, extrinsic in branches],
-    ))
+    return Combined(
+        *_native.combine(
+            [prior for prior, _ in branches],
+            [extrinsic for _, extrinsic in branches],
+        )
+    )
 
 
 class receiver:
@@ -113,8 +122,16 @@ class receiver:
         branches: Sequence[EqualizerLike] = (),
     ) -> None:
         self._core = _native.receiver(
-            name, code, interleaver, modulation, iterations, self_iterations, early_stop,
-            effort, main, list(branches),
+            name,
+            code,
+            interleaver,
+            modulation,
+            iterations,
+            self_iterations,
+            early_stop,
+            effort,
+            main,
+            list(branches),
         )
 
     def decode(

@@ -8,7 +8,15 @@ from numpy.typing import ArrayLike
 
 from ._link.profile import ProfileLike
 from ._types import (
-    Array, Bits, CodeLike, EqualizerLike, InterleaverLike, Json, Llrs, ModulationLike, Taps,
+    Array,
+    Bits,
+    CodeLike,
+    EqualizerLike,
+    InterleaverLike,
+    Json,
+    Llrs,
+    ModulationLike,
+    Taps,
 )
 
 version: str
@@ -47,16 +55,26 @@ class equalizer:
     @staticmethod
     def names() -> list[str]: ...
     def equalize(
-        self, received: ArrayLike, taps: Taps, noise_var: ArrayLike,
-        prior: Optional[ArrayLike] = ..., modulation: ModulationLike = ...,
+        self,
+        received: ArrayLike,
+        taps: Taps,
+        noise_var: ArrayLike,
+        prior: Optional[ArrayLike] = ...,
+        modulation: ModulationLike = ...,
     ) -> Llrs: ...
 
 def equalize(
-    equalizer: EqualizerLike, received: ArrayLike, taps: Taps, noise_var: ArrayLike,
-    prior: Optional[ArrayLike] = ..., modulation: ModulationLike = ...,
+    equalizer: EqualizerLike,
+    received: ArrayLike,
+    taps: Taps,
+    noise_var: ArrayLike,
+    prior: Optional[ArrayLike] = ...,
+    modulation: ModulationLike = ...,
 ) -> Llrs: ...
 def encode(
-    bits: ArrayLike, code: CodeLike = ..., interleaver: InterleaverLike = ...,
+    bits: ArrayLike,
+    code: CodeLike = ...,
+    interleaver: InterleaverLike = ...,
     modulation: ModulationLike = ...,
 ) -> Array: ...
 def register_equalizer(name: str, factory: Callable[[], EqualizerLike]) -> None: ...
@@ -73,31 +91,55 @@ class channel_block(packet_block):
 
 class _IsiChannel(channel_block):
     def __init__(
-        self, taps: Taps = ..., noise_var: ArrayLike = ..., seed: int = ...,
-        mismatch: float = ..., fading: bool = ..., tag_channel: bool = ...,
-        subchannels: int = ..., length_tag: str = ...,
+        self,
+        taps: Taps = ...,
+        noise_var: ArrayLike = ...,
+        seed: int = ...,
+        mismatch: float = ...,
+        fading: bool = ...,
+        tag_channel: bool = ...,
+        subchannels: int = ...,
+        length_tag: str = ...,
     ) -> None: ...
 
 class _SoftEqualizer(channel_block):
     def __init__(
-        self, taps: Taps = ..., noise_var: ArrayLike = ..., equalizer: str = ...,
-        modulation: ModulationLike = ..., subchannels: int = ..., threads: int = ...,
+        self,
+        taps: Taps = ...,
+        noise_var: ArrayLike = ...,
+        equalizer: str = ...,
+        modulation: ModulationLike = ...,
+        subchannels: int = ...,
+        threads: int = ...,
         length_tag: str = ...,
     ) -> None: ...
 
 class _TurboEqualizer(channel_block):
     def __init__(
-        self, taps: Taps = ..., noise_var: ArrayLike = ..., receiver: str = ...,
-        code: CodeLike = ..., interleaver: InterleaverLike = ...,
-        modulation: ModulationLike = ..., iterations: int = ..., self_iterations: int = ...,
-        early_stop: bool = ..., effort: float = ..., message_bits: int = ...,
-        subchannels: int = ..., threads: int = ..., length_tag: str = ...,
+        self,
+        taps: Taps = ...,
+        noise_var: ArrayLike = ...,
+        receiver: str = ...,
+        code: CodeLike = ...,
+        interleaver: InterleaverLike = ...,
+        modulation: ModulationLike = ...,
+        iterations: int = ...,
+        self_iterations: int = ...,
+        early_stop: bool = ...,
+        effort: float = ...,
+        message_bits: int = ...,
+        subchannels: int = ...,
+        threads: int = ...,
+        length_tag: str = ...,
     ) -> None: ...
 
 class _Encoder(packet_block):
     def __init__(
-        self, code: CodeLike = ..., interleaver: InterleaverLike = ...,
-        modulation: ModulationLike = ..., length_tag: str = ...,
+        self,
+        code: CodeLike = ...,
+        interleaver: InterleaverLike = ...,
+        modulation: ModulationLike = ...,
+        length_tag: str = ...,
     ) -> None: ...
 
 class isi_channel_ff(_IsiChannel): ...
@@ -114,8 +156,12 @@ class combiner_ff(packet_block):
 
 class turbo_decoder_ff(packet_block):
     def __init__(
-        self, code: CodeLike = ..., interleaver: InterleaverLike = ...,
-        modulation: ModulationLike = ..., message_bits: int = ..., threads: int = ...,
+        self,
+        code: CodeLike = ...,
+        interleaver: InterleaverLike = ...,
+        modulation: ModulationLike = ...,
+        message_bits: int = ...,
+        threads: int = ...,
         length_tag: str = ...,
     ) -> None: ...
 
@@ -141,8 +187,11 @@ class pulse_shaper_cc(packet_block):
 
 class burst_detector_cc(gr.basic_block):
     def __init__(
-        self, profile: ProfileLike = ..., samples_per_symbol: float = ...,
-        sample_rate: float = ..., length_tag: str = ...,
+        self,
+        profile: ProfileLike = ...,
+        samples_per_symbol: float = ...,
+        sample_rate: float = ...,
+        length_tag: str = ...,
     ) -> None: ...
     def packets(self) -> int: ...
     def dropped(self) -> int: ...
@@ -158,17 +207,30 @@ class burst_decoder_cc(packet_block):
 
 class receiver:
     def __init__(
-        self, name: str, code: CodeLike, interleaver: InterleaverLike,
-        modulation: ModulationLike, iterations: int, self_iterations: int, early_stop: bool,
-        effort: float, main: Optional[EqualizerLike], branches: Sequence[EqualizerLike], /,
+        self,
+        name: str,
+        code: CodeLike,
+        interleaver: InterleaverLike,
+        modulation: ModulationLike,
+        iterations: int,
+        self_iterations: int,
+        early_stop: bool,
+        effort: float,
+        main: Optional[EqualizerLike],
+        branches: Sequence[EqualizerLike],
+        /,
     ) -> None: ...
     def decode(
         self, received: ArrayLike, taps: Taps, noise_var: ArrayLike, message_bits: int, /
     ) -> tuple[Bits, Llrs, Optional[bool], int, bool, str]: ...
 
 def decode(
-    llr: ArrayLike, code: CodeLike, interleaver: InterleaverLike,
-    modulation: ModulationLike, message_bits: int, /,
+    llr: ArrayLike,
+    code: CodeLike,
+    interleaver: InterleaverLike,
+    modulation: ModulationLike,
+    message_bits: int,
+    /,
 ) -> tuple[Bits, Llrs, Optional[bool], Llrs]: ...
 def combine(
     priors: list[Optional[ArrayLike]], extrinsics: list[ArrayLike], /
@@ -184,9 +246,18 @@ class trial_setup:
     symbols: int
     complex_samples: bool
     def __init__(
-        self, taps: ArrayLike, noise_weights: ArrayLike, snr_db: float, code: CodeLike,
-        interleaver: InterleaverLike, modulation: ModulationLike, message_bits: int,
-        seed: int, mismatch: float, fading: bool, /,
+        self,
+        taps: ArrayLike,
+        noise_weights: ArrayLike,
+        snr_db: float,
+        code: CodeLike,
+        interleaver: InterleaverLike,
+        modulation: ModulationLike,
+        message_bits: int,
+        seed: int,
+        mismatch: float,
+        fading: bool,
+        /,
     ) -> None: ...
 
 class frame_outcome:
@@ -199,14 +270,22 @@ class frame_outcome:
 
 class error_rate_experiment:
     def __init__(
-        self, setup: trial_setup, receiver: str, iterations: int, self_iterations: int,
-        early_stop: bool, effort: float, /,
+        self,
+        setup: trial_setup,
+        receiver: str,
+        iterations: int,
+        self_iterations: int,
+        early_stop: bool,
+        effort: float,
+        /,
     ) -> None: ...
     def run(self, frame: int, /) -> frame_outcome: ...
     def last_frame(self) -> Json: ...
 
 def confidence_interval(events: float, trials: float, /) -> tuple[float, float]: ...
-def equalizer_transfer(setup: trial_setup, name: str, prior: float, frames: int, /) -> float: ...
+def equalizer_transfer(
+    setup: trial_setup, name: str, prior: float, frames: int, /
+) -> float: ...
 def decoder_transfer(setup: trial_setup, information: float, frames: int, /) -> float: ...
 def trajectory(
     setup: trial_setup, name: str, iterations: int, frames: int, /

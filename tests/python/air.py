@@ -68,7 +68,7 @@ def through(sent, taps, esn0_db, rng, sps=2, offset=0.0, ppm=0.0, level=1.0, dc=
     taps = sise.channel_taps(taps)
     x = np.zeros(len(sent) + sps * len(taps), np.complex64)
     for k, tap in enumerate(taps):
-        x[sps * k:sps * k + len(sent)] += tap * sent
+        x[sps * k : sps * k + len(sent)] += tap * sent
     x = resample(x, np.arange(len(x) + 200) * (1 + ppm * 1e-6) - 100 * rng.random())
     x *= np.exp(2j * np.pi * (offset / sps * np.arange(len(x)) + rng.random()))
     return level * (add_noise(x, sent, np.sum(abs(taps) ** 2), esn0_db, rng, sps) + dc)
@@ -92,8 +92,14 @@ def frame_error_rate(taps, esn0_db, profile="default", frames=200, seed=1):
     groups = np.array_split(transmit(b"".join(sent), profile), max(1, frames // 10))
     heard = [
         through(
-            group, taps, esn0_db, rng, offset=rng.uniform(-0.01, 0.01),
-            ppm=rng.uniform(-50, 50), level=10 ** rng.uniform(-2, 2), dc=0.1 * rng.normal(),
+            group,
+            taps,
+            esn0_db,
+            rng,
+            offset=rng.uniform(-0.01, 0.01),
+            ppm=rng.uniform(-50, 50),
+            level=10 ** rng.uniform(-2, 2),
+            dc=0.1 * rng.normal(),
         )
         for group in groups
     ]
@@ -111,7 +117,9 @@ def fading_error_rate(doppler, esn0_db, frames=200, seed=1):
     for delay in (0, 6):
         rates = np.pi * doppler * np.cos(rng.uniform(0, 2 * np.pi, 24))
         gain = sum(np.exp(1j * (rate * coarse + rng.uniform(0, 7))) for rate in rates)
-        x[delay:delay + len(sent)] += sent * np.interp(np.arange(len(sent)), coarse, gain)
+        x[delay : delay + len(sent)] += sent * np.interp(
+            np.arange(len(sent)), coarse, gain
+        )
     return 1 - len(receive(add_noise(x, sent, 48, esn0_db, rng))[0]) / frames
 
 
@@ -120,8 +128,10 @@ def main():
         for esn0_db in first + 0.25 * np.arange(7):
             rate = frame_error_rate(taps, esn0_db, frames=400)
             print(f"{taps} at {esn0_db} dB: FER {rate:.3f}", flush=True)
-    for doppler in (1e-5, 1e-4, 3e-4, 5e-4, 7e-4, 1e-3, 1.5e-3, 2e-3):
-        print(f"Doppler {doppler:g}: FER {fading_error_rate(doppler, 15):.3f}", flush=True)
+    for doppler in (1e-4, 5e-4, 1e-3, 1.25e-3, 1.5e-3, 2e-3):
+        print(
+            f"Doppler {doppler:g}: FER {fading_error_rate(doppler, 15):.3f}", flush=True
+        )
 
 
 if __name__ == "__main__":

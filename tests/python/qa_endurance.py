@@ -15,7 +15,10 @@ from support import Case, Graph, packets_of, tag
 
 
 def resident_mib():
-    return int(Path("/proc/self/statm").read_text().split()[1]) * resource.getpagesize() >> 20
+    return (
+        int(Path("/proc/self/statm").read_text().split()[1]) * resource.getpagesize()
+        >> 20
+    )
 
 
 class Checker(gr.sync_block):
@@ -27,7 +30,10 @@ class Checker(gr.sync_block):
 
     def work(self, inputs, _):
         count = len(inputs[0])
-        self.wrong += np.sum(inputs[0] != self.pattern.take(range(self.seen, self.seen + count), mode="wrap"))
+        self.wrong += np.sum(
+            inputs[0]
+            != self.pattern.take(range(self.seen, self.seen + count), mode="wrap")
+        )
         if (self.seen + count) >> 19 != self.seen >> 19:
             self.memory.append(resident_mib())
         self.seen += count
@@ -39,14 +45,20 @@ class Endurance(Case):
         sent = [self.bits(self.rng.integers(8, 25)) for _ in range(1000)]
         heard = [self.noisy(sise.encode(bits), [1, 0.4], 0.01) for bits in sent]
         lengths = [len(packet) for packet in heard]
-        for i, length in zip(range(50, 1000, 100), [None, 0, -3, 2.5, 10**6, "x", None]):
+        for i, length in zip(
+            range(50, 1000, 100), [None, 0, -3, 2.5, 10**6, "x", None]
+        ):
             lengths[i] = length
         heard[750][3], heard[850][0], heard[950][-1] = np.nan, np.inf, -np.inf
         starts = np.cumsum([0] + [len(packet) for packet in heard]).tolist()
-        tags = [tag(at, "packet_len", n) for at, n in zip(starts, lengths) if n is not None]
+        tags = [
+            tag(at, "packet_len", n) for at, n in zip(starts, lengths) if n is not None
+        ]
         source = blocks.vector_source_f(np.concatenate(heard).tolist(), True, tags=tags)
         block = sise.turbo_equalizer_fb([1, 0.4], 0.01, threads=2)
-        checker = Checker(np.concatenate([bits for i, bits in enumerate(sent) if i % 100 != 50]))
+        checker = Checker(
+            np.concatenate([bits for i, bits in enumerate(sent) if i % 100 != 50])
+        )
         graph = Graph()
         graph.connect(source, blocks.head(4, 1000 * starts[-1]), block, checker)
         graph.finish(500)
@@ -59,22 +71,35 @@ class Endurance(Case):
             sent = [self.bits(int(10 ** self.rng.uniform(0, 4))) for _ in range(30)]
             places = [int(self.rng.integers(len(bits))) for bits in sent]
             graph = Graph()
-            source = graph.source(sent, tags=[(i, at, "note", i) for i, at in enumerate(places)])
-            samples = graph.join(sise.isi_channel_ff("h1", 1e-3), graph.join(sise.encoder_bf(), source))
-            prior = graph.join(sise.turbo_decoder_ff(threads=2), graph.join(sise.soft_dfe_ff(), samples))
-            decoder = graph.join(sise.turbo_decoder_ff(), graph.join(sise.map_equalizer_ff(threads=3), samples, prior))
+            source = graph.source(
+                sent, tags=[(i, at, "note", i) for i, at in enumerate(places)]
+            )
+            samples = graph.join(
+                sise.isi_channel_ff("h1", 1e-3), graph.join(sise.encoder_bf(), source)
+            )
+            prior = graph.join(
+                sise.turbo_decoder_ff(threads=2), graph.join(sise.soft_dfe_ff(), samples)
+            )
+            decoder = graph.join(
+                sise.turbo_decoder_ff(),
+                graph.join(sise.map_equalizer_ff(threads=3), samples, prior),
+            )
             for block in [source, *graph.kept]:
                 block.set_max_noutput_items(int(10 ** self.rng.uniform(1, 4)))
             graph.sink(decoder)
             sink = graph.sink((decoder, 1), "b")
             graph.finish()
             found = [(bits.tolist(), marks["note"]) for bits, marks in packets_of(sink)]
-            self.assertEqual(found, [(bits.tolist(), (places[i], i)) for i, bits in enumerate(sent)])
+            self.assertEqual(
+                found, [(bits.tolist(), (places[i], i)) for i, bits in enumerate(sent)]
+            )
 
     def test_setters_messages_locks_and_restarts(self):
         bits = blocks.vector_source_b(self.bits(64).tolist(), True)
         sent = blocks.stream_to_tagged_stream(1, 1, 64, "packet_len")
-        channel, receiver = sise.isi_channel_ff("h1", 1e-3), sise.turbo_equalizer_fb(threads=2)
+        channel, receiver = sise.isi_channel_ff("h1", 1e-3), sise.turbo_equalizer_fb(
+            threads=2
+        )
         counter, graph = sise.error_counter_bf(), gr.top_block()
         graph.connect(bits, sent, sise.encoder_bf(), channel, receiver, (counter, 1))
         graph.connect(sent, counter, blocks.null_sink(4))
@@ -85,7 +110,9 @@ class Endurance(Case):
             while not done.wait(0.002):
                 channel.set_taps(np.r_[2, rng.uniform(-1, 1, rng.integers(4))])
                 receiver.set_noise_var(rng.random())
-                receiver._post(pmt.intern("channel"), pmt.to_pmt({"taps": rng.normal(size=3)}))
+                receiver._post(
+                    pmt.intern("channel"), pmt.to_pmt({"taps": rng.normal(size=3)})
+                )
 
         threads = [threading.Thread(target=meddle, args=[seed]) for seed in (1, 2)]
         for thread in threads:
@@ -127,10 +154,14 @@ class Limits(Case):
             with open(name, "wb") as file:
                 file.truncate(1 << 32)
         cases = {
-            "sise.equalize('map', np.ones(99), np.ones(41), 1)": "1099511627776 trellis states",
+            "sise.equalize('map', np.ones(99), np.ones(41), 1)": (
+                "1099511627776 trellis states"
+            ),
             "sise.equalize('cs-map/20', np.ones(99), np.ones(41), 1)": "keep fewer taps",
             "sise.equalize('qti-le', np.ones(9999), np.ones(5000), 1)": "4096",
-            "sise.equalize('tv-le', np.ones(9999), np.ones(2000), 1)": "too large to design",
+            "sise.equalize('tv-le', np.ones(9999), np.ones(2000), 1)": (
+                "too large to design"
+            ),
             "sise.equalize('qti-le/999999', np.ones(9), [1], 1)": "32768",
             "sise.equalize('qti-le', np.ones(2**25 + 1, 'f'), [1], 1)": "33554432",
             "sise.receiver(iterations=10**6)": "1000",
@@ -139,10 +170,14 @@ class Limits(Case):
             "sise.estimate_channel(np.ones(9), np.ones(9), 10**6)": "1024",
             "sise.channel_taps('huge.txt')": "16 MiB",
             "sise.link_profile('huge.yml')": "4 MiB",
-            "sise.link_profile(frame_bytes=65535, samples_per_symbol=64)": "samples in a burst",
+            "sise.link_profile(frame_bytes=65535, samples_per_symbol=64)": (
+                "samples in a burst"
+            ),
         }
         script = CAPPED.format(calls=", ".join(f"lambda: {call}" for call in cases))
-        done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, timeout=200)
+        done = subprocess.run(
+            [sys.executable, "-c", script], capture_output=True, text=True, timeout=200
+        )
         self.assertEqual(len(done.stdout.splitlines()), len(cases), done.stderr)
         for line, words in zip(done.stdout.splitlines(), cases.values()):
             self.assertIn(words, line)

@@ -33,18 +33,24 @@ graph.wait()
 
 class Examples(Case):
     def compile(self, path):
-        done = subprocess.run(["grcc", "-o", ".", path], capture_output=True, text=True, timeout=120)
+        done = subprocess.run(
+            ["grcc", "-o", ".", path], capture_output=True, text=True, timeout=120
+        )
         self.assertEqual(done.returncode, 0, done.stdout + done.stderr)
 
     def python(self, *arguments):
-        done = subprocess.run([sys.executable, *arguments], capture_output=True, text=True, timeout=120)
+        done = subprocess.run(
+            [sys.executable, *arguments], capture_output=True, text=True, timeout=120
+        )
         self.assertEqual(done.returncode, 0, done.stdout + done.stderr)
         return done.stdout
 
     def test_those_that_run_to_an_end(self):
         for name, most_errors, compared in (
-            ("turbo_equalizer", 0, False), ("stock_fec_decoder", 0, False),
-            ("turbo_by_hand", 10, True), ("uncoded_sise_by_hand", 300, True),
+            ("turbo_equalizer", 0, False),
+            ("stock_fec_decoder", 0, False),
+            ("turbo_by_hand", 10, True),
+            ("uncoded_sise_by_hand", 300, True),
         ):
             self.compile(ROOT / "examples" / f"{name}.grc")
             printed = self.python(f"{name}.py")
@@ -54,15 +60,30 @@ class Examples(Case):
 
     def test_those_that_run_until_stopped(self):
         for name, action, condition in (
-            ("live_demo", "graph.set_snr(13)",
-             "graph.linear_errors.frames() == 40 and graph.self_iterating_errors.frames() == 40 "
-             "and graph.linear_errors.ber() > 10 * graph.self_iterating_errors.ber()"),
+            (
+                "live_demo",
+                "graph.set_snr(13)",
+                (
+                    "graph.linear_errors.frames() == 40 and"
+                    " graph.self_iterating_errors.frames() == 40 and"
+                    " graph.linear_errors.ber() > 10 * graph.self_iterating_errors.ber()"
+                ),
+            ),
             ("link_loopback", "graph.set_offset(-1)", "graph.good >= 10"),
             ("usrp_receive", "graph.set_gain(20)", "graph.good == 3"),
-            ("usrp_transmit", "", "len(usrp.made[0].bursts) >= 3 and not usrp.made[0].faults"),
+            (
+                "usrp_transmit",
+                "",
+                "len(usrp.made[0].bursts) >= 3 and not usrp.made[0].faults",
+            ),
         ):
             self.compile(ROOT / "examples" / f"{name}.grc")
-            script = DRIVER.format(tests=str(ROOT / "tests" / "python"), name=name, action=action, condition=condition)
+            script = DRIVER.format(
+                tests=str(ROOT / "tests" / "python"),
+                name=name,
+                action=action,
+                condition=condition,
+            )
             self.assertIn("held", self.python("-c", script).splitlines(), name)
 
     def test_no_example_is_left_out(self):
@@ -76,7 +97,9 @@ class Examples(Case):
 
         def add(name, kind, **parameters):
             states = {"coordinate": [0, 0], "rotation": 0, "state": "enabled"}
-            entries.append({"name": name, "id": kind, "parameters": parameters, "states": states})
+            entries.append(
+                {"name": name, "id": kind, "parameters": parameters, "states": states}
+            )
 
         uses = {"sise_soft_equalizer": {"equalizer": "b_variable_sise_equalizer"}}
         for path in (ROOT / "grc").glob("*.yml"):
@@ -84,19 +107,28 @@ class Examples(Case):
             self.assertTrue(block["documentation"] and block["asserts"], path.name)
             name = "b_" + block["id"]
             add(name, block["id"], **uses.get(block["id"], {}))
-            for side, end in (("inputs", "blocks_null_source"), ("outputs", "blocks_null_sink")):
+            for side, end in (
+                ("inputs", "blocks_null_source"),
+                ("outputs", "blocks_null_sink"),
+            ):
                 for i, port in enumerate(block.get(side, [])):
                     if port["domain"] == "stream" and "hide" not in port:
                         other = f"{name}_{side}_{i}"
                         add(other, end, type=port["dtype"].replace("${ type }", "float"))
                         wire = [other, "0", name, str(i)]
                         wires.append(wire if side == "inputs" else wire[2:] + wire[:2])
-        options = {"parameters": {"id": "defaults", "generate_options": "no_gui"}, "states": {}}
+        options = {
+            "parameters": {"id": "defaults", "generate_options": "no_gui"},
+            "states": {},
+        }
         with open("defaults.grc", "w") as file:
             graph = {"options": options, "blocks": entries, "connections": wires}
             yaml.safe_dump({**graph, "metadata": {"file_format": 1}}, file)
         self.compile("defaults.grc")
-        self.python("-c", "import defaults; g = defaults.defaults(); g.start(); g.stop(); g.wait()")
+        self.python(
+            "-c",
+            "import defaults; g = defaults.defaults(); g.start(); g.stop(); g.wait()",
+        )
 
 
 if __name__ == "__main__":

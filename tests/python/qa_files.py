@@ -17,33 +17,65 @@ COMPLEX = [0.5 + 1j, -1.25 - 0.5j, 0.002]
 
 
 def saved(content, name="file.txt", encoding="utf-8"):
-    Path(name).write_bytes(content.encode(encoding) if isinstance(content, str) else content)
+    Path(name).write_bytes(
+        content.encode(encoding) if isinstance(content, str) else content
+    )
     return Path(name)
 
 
 class Taps(Case):
     def test_every_way_of_writing_them(self):
         for expected, texts in (
-            (REAL, [
-                "0.5\n-1.25\n2e-3\n", "0.5,-1.25,0.002", ".5 -1.25 2E-3", "0,5;-1,25;0,002",
-                "# taps\n\n 0.5 % first\n-1.25\n+0.002\n\n", "h = [0.5, -1.25, ...\n 0.002];",
-                "h = [0.5; -1.25; 0.002];", "np.array([ 0.5  , -1.25 ,\n  0.002], dtype=float32)",
-                'My channel\ntap\n"0.5"\n"\u22121.25"\n"0.002"', "index,tap\n0,0.5\n1,-1.25\n2,0.002",
-                '"0,5"\n"-1,25"\n"0,002"\n'.replace("\n", ";\n"), "[[0.5], [-1.25], [0.002]]",
-            ]),
-            (COMPLEX, [
-                "0.5 1\n-1.25 -0.5\n0.002 0", "re,im\n0.5,1\n-1.25,-0.5\n0.002,0",
-                "Real;Imag\n0,5;1\n-1,25;-0,5\n0,002;0", "0,5\t1\n-1,25\t-0,5\n0,002\t0",
-                "n, Q, I\n1, 1, 0.5\n2, -0.5, -1.25\n3, 0, 0.002", "(0.5,1)\n(-1.25,-0.5)\n(0.002,0)",
-                "[(0.5+1j), (-1.25-0.5j), (0.002+0j)]", "[0.5 + 1i, -1.25 - 0.5I, 0.002]",
-                "   0.5000 + 1.0000i\n  -1.2500 - 0.5000i\n   0.0020 + 0.0000i", "0.5+1j\n-1.25+-0.5j\n2e-3",
-                str(np.array(COMPLEX)), repr(np.array(COMPLEX)), "[[0.5, 1], [-1.25, -0.5], [0.002, 0]]",
-            ]),
-            ([REAL, REAL[::-1]], ["0.5 -1.25 0.002\n0.002 -1.25 0.5", str([REAL, REAL[::-1]])]),
+            (
+                REAL,
+                [
+                    "0.5\n-1.25\n2e-3\n",
+                    "0.5,-1.25,0.002",
+                    ".5 -1.25 2E-3",
+                    "0,5;-1,25;0,002",
+                    "# taps\n\n 0.5 % first\n-1.25\n+0.002\n\n",
+                    "h = [0.5, -1.25, ...\n 0.002];",
+                    "h = [0.5; -1.25; 0.002];",
+                    "np.array([ 0.5  , -1.25 ,\n  0.002], dtype=float32)",
+                    'My channel\ntap\n"0.5"\n"\u22121.25"\n"0.002"',
+                    "index,tap\n0,0.5\n1,-1.25\n2,0.002",
+                    '"0,5"\n"-1,25"\n"0,002"\n'.replace("\n", ";\n"),
+                    "[[0.5], [-1.25], [0.002]]",
+                ],
+            ),
+            (
+                COMPLEX,
+                [
+                    "0.5 1\n-1.25 -0.5\n0.002 0",
+                    "re,im\n0.5,1\n-1.25,-0.5\n0.002,0",
+                    "Real;Imag\n0,5;1\n-1,25;-0,5\n0,002;0",
+                    "0,5\t1\n-1,25\t-0,5\n0,002\t0",
+                    "n, Q, I\n1, 1, 0.5\n2, -0.5, -1.25\n3, 0, 0.002",
+                    "(0.5,1)\n(-1.25,-0.5)\n(0.002,0)",
+                    "[(0.5+1j), (-1.25-0.5j), (0.002+0j)]",
+                    "[0.5 + 1i, -1.25 - 0.5I, 0.002]",
+                    "   0.5000 + 1.0000i\n  -1.2500 - 0.5000i\n   0.0020 + 0.0000i",
+                    "0.5+1j\n-1.25+-0.5j\n2e-3",
+                    str(np.array(COMPLEX)),
+                    repr(np.array(COMPLEX)),
+                    "[[0.5, 1], [-1.25, -0.5], [0.002, 0]]",
+                ],
+            ),
+            (
+                [REAL, REAL[::-1]],
+                ["0.5 -1.25 0.002\n0.002 -1.25 0.5", str([REAL, REAL[::-1]])],
+            ),
         ):
             for text in texts:
-                for encoding, ending in (("utf-8", "\n"), ("utf-8-sig", "\r\n"), ("utf-16", "\r"), ("utf-16-be", "\n")):
-                    found = sise.channel_taps(saved(text.replace("\n", ending), encoding=encoding))
+                for encoding, ending in (
+                    ("utf-8", "\n"),
+                    ("utf-8-sig", "\r\n"),
+                    ("utf-16", "\r"),
+                    ("utf-16-be", "\n"),
+                ):
+                    found = sise.channel_taps(
+                        saved(text.replace("\n", ending), encoding=encoding)
+                    )
                     np.testing.assert_allclose(found, expected, 1e-6, err_msg=text)
                     self.assertEqual(found.shape, np.shape(expected), text)
             np.save("taps.npy", expected)
@@ -53,10 +85,18 @@ class Taps(Case):
 
     def test_what_is_wrong_or_in_doubt_is_named(self):
         for text, words in (
-            ("", "no taps"), ("0\n0", "all zero"), ("1\nnan", "finite"), ("1\n2x\n3", "line 2: '2x'"),
-            ("1 2\n3", "line 2 has 1"), ("0,5\n1,25\n", "decimal comma"), ("1,,2", "missing"),
-            ("0 .5\n1 .7\n2 .1\n3 .2", "counts the lines"), ("mag,phase\n1.0,0\n0.5,90", "named"),
-            ("1\n" * 5000, "4096"), ("1\n__import__('os')", "not a number"), (b"\0\1\2\0\0\7", "binary|no taps"),
+            ("", "no taps"),
+            ("0\n0", "all zero"),
+            ("1\nnan", "finite"),
+            ("1\n2x\n3", "line 2: '2x'"),
+            ("1 2\n3", "line 2 has 1"),
+            ("0,5\n1,25\n", "decimal comma"),
+            ("1,,2", "missing"),
+            ("0 .5\n1 .7\n2 .1\n3 .2", "counts the lines"),
+            ("mag,phase\n1.0,0\n0.5,90", "named"),
+            ("1\n" * 5000, "4096"),
+            ("1\n__import__('os')", "not a number"),
+            (b"\0\1\2\0\0\7", "binary|no taps"),
         ):
             self.refuses(words, sise.channel_taps, saved(text))
         np.save("objects.npy", np.array([{}]), allow_pickle=True)
@@ -66,26 +106,49 @@ class Taps(Case):
 
 class Profiles(Case):
     def test_text_variants_give_the_same_bursts(self):
-        clean = "version: 1\nmodulation: qpsk\nframe_bytes: 20\nscrambler:\n  bits: 0011\n"
-        expected = air.transmit(b"abc", {"modulation": "qpsk", "frame_bytes": 20, "scrambler": {"bits": "0011"}})
+        clean = (
+            "version: 1\nmodulation: qpsk\nframe_bytes: 20\nscrambler:\n  bits: 0011\n"
+        )
+        expected = air.transmit(
+            b"abc",
+            {"modulation": "qpsk", "frame_bytes": 20, "scrambler": {"bits": "0011"}},
+        )
         for text, encoding in (
-            (clean, "utf-16"), (clean.upper().replace("\n", " \r\n\r\n"), "utf-8-sig"),
-            ("# Gr\u00f6\u00dfe\n---\n" + clean.replace("  bits", "\tbits").replace("_", "-"), "cp1252"),
+            (clean, "utf-16"),
+            (clean.upper().replace("\n", " \r\n\r\n"), "utf-8-sig"),
+            (
+                "# Gr\u00f6\u00dfe\n---\n"
+                + clean.replace("  bits", "\tbits").replace("_", "-"),
+                "cp1252",
+            ),
         ):
-            np.testing.assert_array_equal(air.transmit(b"abc", saved(text, encoding=encoding)), expected)
+            np.testing.assert_array_equal(
+                air.transmit(b"abc", saved(text, encoding=encoding)), expected
+            )
 
     def test_the_default_file_is_what_is_assumed_without_it(self):
-        np.testing.assert_array_equal(air.transmit(b"abc", {}), air.transmit(b"abc", "default"))
+        np.testing.assert_array_equal(
+            air.transmit(b"abc", {}), air.transmit(b"abc", "default")
+        )
 
     def test_mistakes_are_named(self):
         for text, words in (
-            ("modulaton: bpsk", "did you mean 'modulation'"), ("pulse: {roloff: 1}", "pulse.roloff.*'rolloff'"),
-            ("version: 2\nnew: 1", "version 2"), ("code: rsc\ncode: k7", "twice"), ("- a", "key: value"),
-            ("max_carrier_offset: 0,01", "decimal point"), ("frame_bytes: 1.5", "whole number"),
-            ("a: [", "not YAML"), ("a: &x [1]\nb: *x", "aliases"), ("a: " + "[" * 9999, "nests"),
-            ("code: !!python/object/apply:os.getpid []", "tags"), ("longest_channel: 200", "preamble of at least"),
-            ("receiver: best", "unknown receiver"), ("interleaver: [0, 1]", "2 entries"),
-            ("preamble: {bits: 012}", "zeros and ones"), ("#" * 5_000_000, "larger than 4 MiB"),
+            ("modulaton: bpsk", "did you mean 'modulation'"),
+            ("pulse: {roloff: 1}", "pulse.roloff.*'rolloff'"),
+            ("version: 2\nnew: 1", "version 2"),
+            ("code: rsc\ncode: k7", "twice"),
+            ("- a", "key: value"),
+            ("max_carrier_offset: 0,01", "decimal point"),
+            ("frame_bytes: 1.5", "whole number"),
+            ("a: [", "not YAML"),
+            ("a: &x [1]\nb: *x", "aliases"),
+            ("a: " + "[" * 9999, "nests"),
+            ("code: !!python/object/apply:os.getpid []", "tags"),
+            ("longest_channel: 200", "preamble of at least"),
+            ("receiver: best", "unknown receiver"),
+            ("interleaver: [0, 1]", "2 entries"),
+            ("preamble: {bits: 012}", "zeros and ones"),
+            ("#" * 5_000_000, "larger than 4 MiB"),
         ):
             self.refuses(words, sise.link_profile, saved(text))
 
@@ -99,10 +162,20 @@ class Recordings(Case):
 
     def sigmf(self, data, top, captures=(), **text):
         saved(data, "x.sigmf-data")
-        return saved(json.dumps({"global": top, "captures": list(captures)}, indent=1), "x.sigmf-meta", **text)
+        return saved(
+            json.dumps({"global": top, "captures": list(captures)}, indent=1),
+            "x.sigmf-meta",
+            **text,
+        )
 
     def test_each_format_comes_back(self):
-        for kind, tolerance in (("cf32", 0), ("ci16", 1e-4), ("cu8", 0.015), ("sigmf", 0), ("wav", 1e-4)):
+        for kind, tolerance in (
+            ("cf32", 0),
+            ("ci16", 1e-4),
+            ("cu8", 0.015),
+            ("sigmf", 0),
+            ("wav", 1e-4),
+        ):
             with RecordingWriter(Path(f"x.{kind}"), kind, 48000) as writer:
                 writer.write(self.samples)
             np.testing.assert_allclose(read(f"x.{kind}"), self.samples, 0, tolerance)
@@ -114,30 +187,54 @@ class Recordings(Case):
 
     def test_wav_files_of_others(self):
         for width in (1, 2, 3, 4):
-            values = (self.samples.view(np.float32) * 2**31).astype("<i4").view(np.uint8).reshape(-1, 4)
+            values = (
+                (self.samples.view(np.float32) * 2**31)
+                .astype("<i4")
+                .view(np.uint8)
+                .reshape(-1, 4)
+            )
             with wave.open("x.wav", "w") as file:
                 file.setparams((2, width, 8000, 0, "NONE", ""))
-                file.writeframes((values[:, 4 - width:] ^ (128 if width == 1 else 0)).tobytes())
+                file.writeframes(
+                    (values[:, 4 - width :] ^ (128 if width == 1 else 0)).tobytes()
+                )
             np.testing.assert_allclose(read("x.wav"), self.samples, 0, 0.01)
 
     def test_sigmf_types_headers_and_encodings(self):
         parts = self.samples.view(np.float32)
         for name, stored in (
-            ("cf64_be", parts.astype(">f8")), ("CI32_LE", (parts * 2**31).astype("<i4")),
-            ("ci8", (parts * 128).astype("i1")), ("cu16_be", ((parts + 1) * 2**15).astype(">u2")),
+            ("cf64_be", parts.astype(">f8")),
+            ("CI32_LE", (parts * 2**31).astype("<i4")),
+            ("ci8", (parts * 128).astype("i1")),
+            ("cu16_be", ((parts + 1) * 2**15).astype(">u2")),
         ):
-            path = self.sigmf(stored.tobytes(), {"core:datatype": name}, encoding="utf-16")
+            path = self.sigmf(
+                stored.tobytes(), {"core:datatype": name}, encoding="utf-16"
+            )
             np.testing.assert_allclose(read(path), self.samples, 0, 1e-4)
-        data = b"head" + self.samples[:9].tobytes() + b"hd" + self.samples[9:].tobytes() + b"the tail!"
-        captures = [{"core:sample_start": at, "core:header_bytes": n} for at, n in ((0, 4), (9, 2))]
-        path = self.sigmf(data, {"core:datatype": "cf32_le", "core:trailing_bytes": 9}, captures)
+        data = (
+            b"head"
+            + self.samples[:9].tobytes()
+            + b"hd"
+            + self.samples[9:].tobytes()
+            + b"the tail!"
+        )
+        captures = [
+            {"core:sample_start": at, "core:header_bytes": n}
+            for at, n in ((0, 4), (9, 2))
+        ]
+        path = self.sigmf(
+            data, {"core:datatype": "cf32_le", "core:trailing_bytes": 9}, captures
+        )
         np.testing.assert_array_equal(read(path), self.samples)
 
     def test_mistakes_are_named(self):
         good = {"core:datatype": "cf32_le"}
         for top, words in (
-            ({}, "lacks core:datatype"), ({"core:datatype": "rf32_le"}, "not a complex type"),
-            ({**good, "core:num_channels": 2}, "2 channels"), ({**good, "core:sample_rate": "1,5"}, "sample_rate"),
+            ({}, "lacks core:datatype"),
+            ({"core:datatype": "rf32_le"}, "not a complex type"),
+            ({**good, "core:num_channels": 2}, "2 channels"),
+            ({**good, "core:sample_rate": "1,5"}, "sample_rate"),
         ):
             self.refuses(words, read, self.sigmf(b"", top))
         self.refuses("nests deeper", read, saved("[" * 99999, "x.sigmf-meta"))

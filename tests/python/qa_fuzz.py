@@ -1,5 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Mutated input gives a value or a ValueError, and nothing else. SISE_FUZZ_RUNS sets how many."""
+"""Mutated input gives a value or a ValueError, and nothing else.
+
+SISE_FUZZ_RUNS sets how many mutations each reader gets.
+"""
 
 import io
 import json
@@ -17,8 +20,34 @@ from support import ROOT, Case
 
 RUNS = int(os.environ.get("SISE_FUZZ_RUNS", 1500))
 PIECES = [
-    b"\0", b"\xff\xfe", b"\n", b" ", b",", b";", b":", b"-", b".", b"[", b"]", b"{", b"}", b'"', b"j", b"e999",
-    b"9" * 25, b"0", b"none", b"null", b"true", b"nan", b"[]", b"{}", b"\xc2\xb2", b"\xd9\xa3", b"+", b"/",
+    b"\0",
+    b"\xff\xfe",
+    b"\n",
+    b" ",
+    b",",
+    b";",
+    b":",
+    b"-",
+    b".",
+    b"[",
+    b"]",
+    b"{",
+    b"}",
+    b'"',
+    b"j",
+    b"e999",
+    b"9" * 25,
+    b"0",
+    b"none",
+    b"null",
+    b"true",
+    b"nan",
+    b"[]",
+    b"{}",
+    b"\xc2\xb2",
+    b"\xd9\xa3",
+    b"+",
+    b"/",
 ]
 
 
@@ -28,8 +57,10 @@ def mutations(seeds):
         data = bytearray(rng.choice(seeds))
         for _ in range(rng.randint(1, 3)):
             at = rng.randrange(len(data) + 1)
-            new = rng.choice([b"", rng.randbytes(1), rng.choice(PIECES), data[at:at + 20]])
-            data[at:at + rng.choice([0, 0, 1, 1, 4])] = new
+            new = rng.choice(
+                [b"", rng.randbytes(1), rng.choice(PIECES), data[at : at + 20]]
+            )
+            data[at : at + rng.choice([0, 0, 1, 1, 4])] = new
         yield bytes(data)
 
 
@@ -51,13 +82,21 @@ class Fuzz(Case):
     def test_taps(self):
         array = io.BytesIO()
         np.save(array, np.ones((2, 3)))
-        seeds = [array.getvalue(), b"n;re;im\n0;0,5;1\n1;2e-1;0\n", b"h = [1+2i, 3; 4, .5];", b"1 2\n3 4\n"]
+        seeds = [
+            array.getvalue(),
+            b"n;re;im\n0;0,5;1\n1;2e-1;0\n",
+            b"h = [1+2i, 3; 4, .5];",
+            b"1 2\n3 4\n",
+        ]
         self.survives(seeds, "taps", sise.channel_taps)
 
     def test_profiles(self):
         seeds = [
             (ROOT / "examples" / "foreign_waveform.yml").read_bytes(),
-            b"frame_bytes: 9\npilots: {symbols: [1, [0, 1]], spacing: 9}\nscrambler: {polynomial: 0x91, state: 1}\npulse: {taps: [1, 1]}",
+            (
+                b"frame_bytes: 9\npilots: {symbols: [1, [0, 1]], spacing: 9}\nscrambler:"
+                b" {polynomial: 0x91, state: 1}\npulse: {taps: [1, 1]}"
+            ),
         ]
         self.survives(seeds, "profile", sise.link_profile)
 
@@ -66,20 +105,39 @@ class Fuzz(Case):
             name, _, code = path.read_text(errors="replace").partition("|")
             sise.receiver(name, code).decode(sise.encode([1] * 8, code), [1], 0.1, 8)
 
-        self.survives([b"sise2:qti-le/9+map|rsc:13,15:puncture=1101:crc=8,7,0,0,reflected", b"auto|turbo:crc8"], "name", read)
+        self.survives(
+            [
+                b"sise2:qti-le/9+map|rsc:13,15:puncture=1101:crc=8,7,0,0,reflected",
+                b"auto|turbo:crc8",
+            ],
+            "name",
+            read,
+        )
 
     def test_recordings(self):
         for kind, name in (("wav", "x.wav"), ("sigmf", "x.sigmf-meta")):
             with RecordingWriter(Path(name), kind, 8000, 1e9, 2) as writer:
                 writer.write(np.ones(4))
-            seed = Path(name).read_bytes().replace(b'"core:sample_start"', b'"core:header_bytes": 8, "core:sample_start"')
+            seed = (
+                Path(name)
+                .read_bytes()
+                .replace(
+                    b'"core:sample_start"', b'"core:header_bytes": 8, "core:sample_start"'
+                )
+            )
             self.survives([seed], name, lambda path: list(open_recording(path).chunks()))
 
     def test_results(self):
         self.command("ber --channel 1 --snr 1 --frames 2 --json r.json")
         experiment = Experiment.on(np.ones(1))
         seed = json.dumps(json.loads(Path("r.json").read_text())).encode()
-        self.survives([seed], "r.json", lambda path: results.describe(experiment, results.load_points(path, experiment)))
+        self.survives(
+            [seed],
+            "r.json",
+            lambda path: results.describe(
+                experiment, results.load_points(path, experiment)
+            ),
+        )
 
     def test_frames_of_a_file(self):
         content = bytes(range(100))

@@ -15,7 +15,14 @@ class Link(Case):
     def crosses(self, profile, taps="h1", esn0_db=25, sps=None, **impairments):
         sent = air.payloads(3, self.rng, profile)
         own = sise.link_profile(profile).samples_per_symbol
-        heard = air.through(air.transmit(b"".join(sent), profile), taps, esn0_db, self.rng, own, **impairments)
+        heard = air.through(
+            air.transmit(b"".join(sent), profile),
+            taps,
+            esn0_db,
+            self.rng,
+            own,
+            **impairments,
+        )
         if sps:
             heard = air.resample(heard, np.arange(0, len(heard), own / sps))
         good, failed, _ = air.receive(heard, profile, samples_per_symbol=sps or 0)
@@ -23,17 +30,19 @@ class Link(Case):
         return good
 
     def test_estimates_are_the_truth(self):
-        for frame in self.crosses("default", "h3", 10, offset=-0.01, ppm=50, dc=3, level=1e-4):
+        for frame in self.crosses(
+            "default", "h3", 10, offset=-0.01, ppm=50, dc=3, level=1e-4
+        ):
             self.assertAlmostEqual(frame["snr_db"], 10, delta=0.4)
             self.assertAlmostEqual(frame["carrier_offset"], -0.01, delta=1e-5)
             self.assertAlmostEqual(frame["clock_offset"], 50e-6, delta=30e-6)
             self.assertAlmostEqual(np.linalg.norm(frame["taps"]) / 0.8e-4, 1, delta=0.1)
             self.assertTrue(frame["crc_ok"])
 
-    def test_is_within_1_5_db_of_knowing_the_channel(self):
-        # Given the truth, the frame error rate is 10 % at 3.35 and 5.85 dB.
-        self.assertLess(air.frame_error_rate("h2", 3.35 + 1.2, frames=100), 0.1)
-        self.assertLess(air.frame_error_rate("h3", 5.85 + 1.5, frames=100), 0.1)
+    def test_is_within_1_db_of_knowing_the_channel(self):
+        # Given the truth, the frame error rate is 10 % at 3.4 and 5.8 dB.
+        self.assertLess(air.frame_error_rate("h2", 3.4 + 1, frames=100), 0.1)
+        self.assertLess(air.frame_error_rate("h3", 5.8 + 1, frames=100), 0.1)
 
     def test_any_sample_rate_and_level(self):
         for sps, level in ((2.4, 1e-20), (3, 1e20), (5.37, 1), (16, 1)):
@@ -51,26 +60,52 @@ class Link(Case):
 
     def test_each_part_may_be_the_users_own_or_absent(self):
         for changes in (
-            {"code": "none"}, {"crc": "none"}, {"scrambler": "none"}, {"pilots": "none"},
-            {"interleaver": "none"}, {"pulse": "none"}, {"length_field": False}, {"guard": 0},
-            {"code": "turbo", "modulation": "8psk"}, {"modulation": "pam4"}, {"receiver": "map"},
-            {"modulation": "64qam", "code": "k7:puncture=1110"}, {"modulation": [1, 1j, -1, -1j]},
-            {"receiver": "sise2:ti-bidfe+qti-le"}, {"scrambler": {"polynomial": "0x91"}},
+            {"code": "none"},
+            {"crc": "none"},
+            {"scrambler": "none"},
+            {"pilots": "none"},
+            {"interleaver": "none"},
+            {"pulse": "none"},
+            {"length_field": False},
+            {"guard": 0},
+            {"code": "turbo", "modulation": "8psk"},
+            {"modulation": "pam4"},
+            {"receiver": "map"},
+            {"modulation": "64qam", "code": "k7:puncture=1110"},
+            {"modulation": [1, 1j, -1, -1j]},
+            {"receiver": "sise2:ti-bidfe+qti-le"},
+            {"scrambler": {"polynomial": "0x91"}},
             {"crc": "crc=16,8005,0,0,reflected", "scrambler": {"bits": "0xa7"}},
             {"pilots": {"symbols": [1j], "spacing": 7}, "pulse": {"taps": [0.5, 1, 0.5]}},
-            {"preamble": "none", "pilots": {"length": 100, "spacing": 1000}, "longest_channel": 6},
+            {
+                "preamble": "none",
+                "pilots": {"length": 100, "spacing": 1000},
+                "longest_channel": 6,
+            },
             {"preamble": {"length": 64}, "longest_channel": 4, "frame_bytes": 8},
         ):
             self.crosses(sise.link_profile(**changes), [1, 0.4j], 30, offset=0.003)
         bare = sise.link_profile(preamble="none", pilots="none", longest_channel=2)
-        self.assertEqual(data_of(air.receive(air.transmit(bytes(300), bare), bare)[0]), [bytes(256), bytes(44)])
+        self.assertEqual(
+            data_of(air.receive(air.transmit(bytes(300), bare), bare)[0]),
+            [bytes(256), bytes(44)],
+        )
 
     def test_follows_a_fading_channel(self):
-        self.assertLess(air.fading_error_rate(2e-4, 15, 40), 0.11)
+        for esn0_db in (15, 30):
+            self.assertLess(air.fading_error_rate(6e-4, esn0_db, 40), 0.06)
+
+    def test_follows_phase_noise(self):
+        sent = air.payloads(20, self.rng)
+        heard = air.through(air.transmit(b"".join(sent)), "h2", 8, self.rng)
+        heard *= np.exp(1j * np.cumsum(self.rng.normal(0, 0.01, len(heard))))
+        self.assertGreaterEqual(len(set(data_of(air.receive(heard)[0])) & set(sent)), 18)
 
     def test_neighbours_80_db_apart_and_a_cut_cost_nothing_else(self):
         sent = air.payloads(6, self.rng)
-        bursts = air.transmit(b"".join(sent)).reshape(6, -1) * np.array([[1e4], [1], [1e4], [1], [1], [1]])
+        bursts = air.transmit(b"".join(sent)).reshape(6, -1) * np.array(
+            [[1e4], [1], [1e4], [1], [1], [1]]
+        )
         bursts[5, 777] = np.nan
         heard = np.concatenate([*bursts[:3], bursts[3, :4000], *bursts[4:]])
         good, failed, _ = air.receive(heard[:-170])  # the guard is gone too
@@ -79,25 +114,40 @@ class Link(Case):
 
     def test_noise_a_tone_and_silence_give_nothing(self):
         noise = analog.fastnoise_source_c(analog.GR_GAUSSIAN, 1, 1, 1 << 20)
-        sweep = [analog.sig_source_f(1e6, analog.GR_SAW_WAVE, 1, 2, -1), analog.frequency_modulator_fc(2)]
+        sweep = [
+            analog.sig_source_f(1e6, analog.GR_SAW_WAVE, 1, 2, -1),
+            analog.frequency_modulator_fc(2),
+        ]
         tone = analog.sig_source_c(1, analog.GR_COS_WAVE, 0.0371, 1)
         for sources in ([noise], sweep, [tone], [blocks.null_source(8)]):
             receiver, graph = sise.burst_receiver(), gr.top_block()
             graph.connect(*sources, blocks.head(8, 4_000_000), receiver)
             graph.run()
-            self.assertEqual((receiver.good(), receiver.failed(), receiver.dropped()), (0, 0, 0))
+            self.assertEqual(
+                (receiver.good(), receiver.failed(), receiver.dropped()), (0, 0, 0)
+            )
 
     def test_the_stages_keep_packets_and_show_the_constellation(self):
         sent = [np.frombuffer(self.rng.bytes(n), np.uint8) for n in (5, 1030, 1)]
         graph, store = Graph(), blocks.message_debug()
-        stages = [sise.framer_bc("fast"), sise.pulse_shaper_cc("fast"), sise.burst_detector_cc("fast"), sise.burst_decoder_cc("fast")]
+        stages = [
+            sise.framer_bc("fast"),
+            sise.pulse_shaper_cc("fast"),
+            sise.burst_detector_cc("fast"),
+            sise.burst_decoder_cc("fast"),
+        ]
         graph.connect(graph.source(sent), *stages)
         graph.msg_connect(stages[-1], "pdus", store, "store")
         sink = graph.sink(stages[-1], "c")
         graph.finish()
-        self.assertEqual([len(data) for data in data_of(air.stored(store))], [5, 1024, 6, 1])
+        self.assertEqual(
+            [len(data) for data in data_of(air.stored(store))], [5, 1024, 6, 1]
+        )
         symbols = packets_of(sink)[1][0]
-        self.assertLess(np.abs(symbols[:, None] - sise.modulation("16qam").points).min(axis=1).max(), 0.1)
+        self.assertLess(
+            np.abs(symbols[:, None] - sise.modulation("16qam").points).min(axis=1).max(),
+            0.1,
+        )
 
     @needs_data
     def test_measured_channels_through_gnu_radios_model(self):
@@ -117,10 +167,17 @@ class Link(Case):
         sent = (np.loadtxt(folder / "tx_symbols.txt")[40:, ::-1] < 0).ravel()
         for line in (folder / "links.tsv").read_text().splitlines()[1:]:
             name, start, _, esn0_db = line.split()[:4]
-            frames = air.receive(np.fromfile(folder / name, np.complex64), ROOT / "examples" / "foreign_waveform.yml")[0]
-            self.assertTrue(any(abs(f["sample_offset"] - int(start)) < 16 for f in frames), name)
+            frames = air.receive(
+                np.fromfile(folder / name, np.complex64),
+                ROOT / "examples" / "foreign_waveform.yml",
+            )[0]
+            self.assertTrue(
+                any(abs(f["sample_offset"] - int(start)) < 16 for f in frames), name
+            )
             for frame in frames:
-                errors = np.sum(np.unpackbits(np.frombuffer(frame["data"], np.uint8))[:658] != sent)
+                errors = np.sum(
+                    np.unpackbits(np.frombuffer(frame["data"], np.uint8))[:658] != sent
+                )
                 self.assertLessEqual(errors, 0 if float(esn0_db) > 16 else 25, name)
 
 

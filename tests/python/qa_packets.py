@@ -27,7 +27,11 @@ class Lengths(Case):
         sent = [self.bits(n) for n in lengths]
         tags = [(i, n // 2, "note", i) for i, n in enumerate(lengths)]
         graph = Graph()
-        chain = [sise.encoder_bf(), sise.isi_channel_ff("h1", 0.01), sise.turbo_equalizer_fb(threads=2)]
+        chain = [
+            sise.encoder_bf(),
+            sise.isi_channel_ff("h1", 0.01),
+            sise.turbo_equalizer_fb(threads=2),
+        ]
         graph.connect(graph.source(sent, tags=tags), *chain)
         sink = graph.sink(chain[-1], "b")
         graph.finish()
@@ -42,11 +46,15 @@ class Lengths(Case):
         source = graph.source(numbered([9, 9]), tags=[(0, 8, "note", 1)])
         sink = graph.sink(graph.join(sise.linear_equalizer_ff("h2"), source))
         graph.finish()
-        self.assertEqual([marks.get("note") for _, marks in packets_of(sink)], [(2, 1), None])
+        self.assertEqual(
+            [marks.get("note") for _, marks in packets_of(sink)], [(2, 1), None]
+        )
 
     def test_a_stock_tagged_block_can_read_our_long_packets(self):
         graph = Graph()
-        encoder = graph.join(sise.encoder_bf(), graph.source([self.bits(15000), self.bits(3)]))
+        encoder = graph.join(
+            sise.encoder_bf(), graph.source([self.bits(15000), self.bits(3)])
+        )
         stock = graph.join(blocks.tagged_stream_mux(4, "packet_len"), encoder)
         stock.set_min_output_buffer(65536)  # only its input is ours to size
         sink = graph.sink(stock)
@@ -63,7 +71,10 @@ class Damage(Case):
         for length in BAD_LENGTHS:
             for place in (0, 2, 4):
                 graph = Graph()
-                block = graph.join(identity(), graph.source(numbered([10, 30, 20, 7, 12]), {place: length}))
+                block = graph.join(
+                    identity(),
+                    graph.source(numbered([10, 30, 20, 7, 12]), {place: length}),
+                )
                 sink = graph.sink(block)
                 graph.finish()
                 # A tag that is too short still marks out a sound packet.
@@ -98,11 +109,19 @@ class Damage(Case):
         for port in (0, 1):
             for lengths in ([20] * 6, [10, 30, 20, 7, 12, 40]):
                 for length in BAD_LENGTHS[:-2] + [1000]:
-                    self.assertEqual(self.paired(lengths, port, {2: length}), ([0, 1, 3, 4, 5], 1))
-                self.assertEqual(self.paired(lengths, port, {1: None, 2: None}), ([0, 3, 4, 5], 2))
-                self.assertEqual(self.paired(lengths, port, {3: 0, 4: None}), ([0, 1, 2, 5], 2))
+                    self.assertEqual(
+                        self.paired(lengths, port, {2: length}), ([0, 1, 3, 4, 5], 1)
+                    )
+                self.assertEqual(
+                    self.paired(lengths, port, {1: None, 2: None}), ([0, 3, 4, 5], 2)
+                )
+                self.assertEqual(
+                    self.paired(lengths, port, {3: 0, 4: None}), ([0, 1, 2, 5], 2)
+                )
                 self.assertEqual(self.paired(lengths, port, {2: 4})[0], [0, 1, 3, 4, 5])
-                self.assertEqual(self.paired(lengths, port, {}, [0, 5]), ([1, 2, 3, 4], 2))
+                self.assertEqual(
+                    self.paired(lengths, port, {}, [0, 5]), ([1, 2, 3, 4], 2)
+                )
 
     def test_a_packet_dropped_upstream_does_not_shift_later_ones(self):
         sent = [self.bits(100) for _ in range(12)]
@@ -110,12 +129,18 @@ class Damage(Case):
         heard[1][5] = np.inf
         graph = Graph()
         samples = graph.source(heard, {4: None, 5: None, 8: -1})
-        first = graph.join(sise.turbo_decoder_ff(), graph.join(sise.linear_equalizer_ff("h1"), samples))
-        second = graph.join(sise.turbo_decoder_ff(), graph.join(sise.bidfe_ff("h1"), samples, first))
+        first = graph.join(
+            sise.turbo_decoder_ff(), graph.join(sise.linear_equalizer_ff("h1"), samples)
+        )
+        second = graph.join(
+            sise.turbo_decoder_ff(), graph.join(sise.bidfe_ff("h1"), samples, first)
+        )
         counter = graph.join(sise.error_counter_bf(), graph.source(sent), (second, 1))
         graph.sink(second), graph.sink(counter)
         graph.finish()
-        self.assertEqual((counter.frames(), counter.bit_errors(), counter.dropped()), (8, 0, 4))
+        self.assertEqual(
+            (counter.frames(), counter.bit_errors(), counter.dropped()), (8, 0, 4)
+        )
 
     def test_a_long_run_of_drops_upstream_does_not_hang(self):
         graph = Graph()
@@ -125,16 +150,34 @@ class Damage(Case):
         counter = graph.join(sise.error_counter_bf(), bits, (decoder, 1))
         graph.sink(decoder), graph.sink(counter)
         graph.finish()
-        self.assertEqual((counter.frames(), counter.bit_errors(), counter.dropped()), (1, 0, 9000))
+        self.assertEqual(
+            (counter.frames(), counter.bit_errors(), counter.dropped()), (1, 0, 9000)
+        )
 
     def test_bad_content_is_dropped_by_every_block(self):
-        bad_tags = [(0, 0, "taps", "many"), (1, 0, "noise_var", -1.0), (2, 0, "message_bits", 7)]
+        bad_tags = [
+            (0, 0, "taps", "many"),
+            (1, 0, "noise_var", -1.0),
+            (2, 0, "message_bits", 7),
+        ]
         ones = np.ones(10, np.uint8)
         for block, packets, tags, kind, dropped in (
-            (sise.turbo_equalizer_fb("h1"), numbered([10, 10, 10, 2, 9, 10]), bad_tags, "b", 5),
+            (
+                sise.turbo_equalizer_fb("h1"),
+                numbered([10, 10, 10, 2, 9, 10]),
+                bad_tags,
+                "b",
+                5,
+            ),
             (sise.encoder_bf(), [2 * ones, ones], [], "f", 1),
             (sise.isi_channel_ff(), [np.float32([np.nan]), np.float32([1])], [], "f", 1),
-            (sise.turbo_decoder_ff(), [np.float32([np.nan, 1]), np.float32([np.inf, 1])], [], "f", 1),
+            (
+                sise.turbo_decoder_ff(),
+                [np.float32([np.nan, 1]), np.float32([np.inf, 1])],
+                [],
+                "f",
+                1,
+            ),
         ):
             graph = Graph()
             graph.sink(graph.join(block, graph.source(packets, tags=tags)), kind)

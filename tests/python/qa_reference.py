@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Error rates: a quick, seeded part of the reference tables, and what must follow from them."""
+"""Error rates: a quick, seeded part of the reference tables, and what follows."""
 
 import numpy as np
 from gnuradio import gr_unittest, sise
@@ -21,7 +21,9 @@ class Tables(Case):
         for channel, receiver, mismatch, cells in CODED:
             snr_db, percent = min(cells.items(), key=lambda cell: abs(cell[1] - 20))
             frames = 20 if "tv-" in receiver else 60
-            ours, reached = coded_cell(channel, receiver, mismatch, snr_db, percent, frames)
+            ours, reached = coded_cell(
+                channel, receiver, mismatch, snr_db, percent, frames
+            )
             self.assertTrue(reached, f"{channel} {receiver}: {ours} % for {percent} %")
 
     def test_each_uncoded_row(self):
@@ -48,7 +50,9 @@ class Links(Case):
         for path in sorted(DATA.glob("channels/*/*taps.txt")):
             for receiver in ("qti-le", "fd-ep", SISE):
                 for points, snr_db in (("qpsk", 6), ("16qam", 14)):
-                    self.assertEqual(stalls(path, receiver, snr_db, 20, modulation=points), 0)
+                    self.assertEqual(
+                        stalls(path, receiver, snr_db, 20, modulation=points), 0
+                    )
 
     def test_default_filters_lose_little_against_much_longer_ones(self):
         channels = ["proakis-c", [1, 1], np.convolve(np.ones(8), np.ones(8))]
@@ -61,7 +65,10 @@ class Links(Case):
             received = self.noisy(sise.encode(bits, "none", None, points), taps, 0.04)
             # The mean LLR is proportional to the output's SINR.
             usual, long = (
-                np.mean(sise.equalize(name, received, taps, 0.04, None, points) * (2.0 * bits - 1))
+                np.mean(
+                    sise.equalize(name, received, taps, 0.04, None, points)
+                    * (2.0 * bits - 1)
+                )
                 for name in ("qti-le", "qti-le/1201")
             )
             self.assertLess(10 * np.log10(long / usual), 0.1, len(taps))
@@ -78,13 +85,17 @@ class Theory(Case):
             for name, snr in _native.limiting_snrs(Experiment.on(taps).setup(4)).items():
                 llr = sise.equalize(name, received, taps, noise_var, 50 * sent) * sent
                 measured = llr.mean() ** 2 / llr.var()
-                self.assertAlmostEqual(10 * np.log10(measured / snr), 0, delta=0.1, msg=name)
+                self.assertAlmostEqual(
+                    10 * np.log10(measured / snr), 0, delta=0.1, msg=name
+                )
 
     def test_information_rates_reach_one_half_at_the_known_limits(self):
         for channel, known_db in (("awgn", 0.19), ("h2", 4.5), ("h3", 5.9), ("h4", 3.8)):
             found = analysis.limit_db(Experiment.on(sise.channel_taps(channel)))
             self.assertAlmostEqual(found, known_db, delta=0.2, msg=channel)
-        self.assertAlmostEqual(_native.alphabet_information(sise.modulation("qpsk"), 10**0.019), 1, 2)
+        self.assertAlmostEqual(
+            _native.alphabet_information(sise.modulation("qpsk"), 10**0.019), 1, 2
+        )
 
     def test_no_isi_has_the_textbook_error_rate(self):
         point = measure("h3", "no-isi", 6 + 10 * np.log10(2), 1000, code="none")

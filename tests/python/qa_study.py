@@ -16,7 +16,10 @@ from gnuradio.sise._study.experiment import Frame
 from gnuradio.sise._study.points import Point
 from support import Case
 
-SWEEP = "ber --channel h2 --receiver qti-le ti-bidfe --snr 8:10:2 --frames 2500 --frame-errors 400"
+SWEEP = (
+    "ber --channel h2 --receiver qti-le ti-bidfe --snr 8:10:2 --frames 2500"
+    " --frame-errors 400"
+)
 
 
 def load(path):
@@ -24,7 +27,10 @@ def load(path):
 
 
 def counts(path):
-    return [{k: v for k, v in point.items() if k != "seconds"} for point in load(path)["points"]]
+    return [
+        {k: v for k, v in point.items() if k != "seconds"}
+        for point in load(path)["points"]
+    ]
 
 
 def wait_for(condition):
@@ -36,21 +42,40 @@ def wait_for(condition):
 
 class Ber(Case):
     def test_outputs_agree_and_a_failed_frame_replays(self):
-        line = "ber --channel 1,2,1 --receiver qti-le no-isi --modulation qpsk --ebn0 5:9:2 --frames 30"
+        line = (
+            "ber --channel 1,2,1 --receiver qti-le no-isi --modulation qpsk --ebn0 5:9:2"
+            " --frames 30"
+        )
         printed = self.command(f"{line} --json r.json --csv r.csv --plot r.png")
         points = load("r.json")["points"]
-        self.assertEqual([(p["frames"], p["bits"], p["ebn0_db"]) for p in points], 2 * [(30, 61440, e) for e in (5, 7, 9)])
-        self.assertEqual([int(row["bit_errors"]) for row in csv.DictReader(Path("r.csv").read_text().splitlines())], [p["bit_errors"] for p in points])
-        self.assertEqual((points[-1]["bit_errors"], points[-1]["ber_high"] > 0), (0, True))
+        self.assertEqual(
+            [(p["frames"], p["bits"], p["ebn0_db"]) for p in points],
+            2 * [(30, 61440, e) for e in (5, 7, 9)],
+        )
+        self.assertEqual(
+            [
+                int(row["bit_errors"])
+                for row in csv.DictReader(Path("r.csv").read_text().splitlines())
+            ],
+            [p["bit_errors"] for p in points],
+        )
+        self.assertEqual(
+            (points[-1]["bit_errors"], points[-1]["ber_high"] > 0), (0, True)
+        )
         self.assertRegex(printed.splitlines()[-1], "<.*no errors")
         first = points[0]
         self.assertGreater(first["ber_by_iteration"][0], 2 * first["ber"])
         self.assertEqual(first["ber_by_iteration"][-1], first["ber"])
 
-        line = f"ber --channel 1,2,1 --receiver qti-le --modulation qpsk --ebn0 5 --replay {first['failed_frames'][0]}"
+        line = (
+            "ber --channel 1,2,1 --receiver qti-le --modulation qpsk --ebn0 5 --replay"
+            f" {first['failed_frames'][0]}"
+        )
         printed = self.command(f"{line} --save-frame frame.npz")
         frame = np.load("frame.npz")
-        again = sise.receiver("qti-le", modulation="qpsk").decode(frame["received"], frame["taps"], frame["noise_var"])
+        again = sise.receiver("qti-le", modulation="qpsk").decode(
+            frame["received"], frame["taps"], frame["noise_var"]
+        )
         self.assertIn(f": {np.sum(again.bits != frame['message'])} bit errors", printed)
         self.assertNotIn(": 0 bit errors", printed)
 
@@ -60,18 +85,27 @@ class Ber(Case):
             ("--channel awgn --ebn0 4", 1.250e-2),
             ("--channel 1,1 --samples-per-symbol 2 --ebn0 4", 1.250e-2),
             ("--channel 1j 1 --noise-weights 1 3 --snr -3", 5.10e-2),
-            ("--channel 1j --fading --ebn0 10 --message-bits 16 --frames 20000", 2.327e-2),
+            (
+                "--channel 1j --fading --ebn0 10 --message-bits 16 --frames 20000",
+                2.327e-2,
+            ),
             ("--channel h2 --receiver ideal --modulation qpsk --ebn0 4", 1.250e-2),
         ):
             self.command(f"ber --code none --frames 200 {options} --json r.json")
-            self.assertAlmostEqual(load("r.json")["points"][0]["ber"] / ber, 1, delta=0.06, msg=options)
-        self.command("ber --snr 9 --frames 2 --interleaver order --per-iteration --plot r.svg")
+            self.assertAlmostEqual(
+                load("r.json")["points"][0]["ber"] / ber, 1, delta=0.06, msg=options
+            )
+        self.command(
+            "ber --snr 9 --frames 2 --interleaver order --per-iteration --plot r.svg"
+        )
 
     def test_intervals_cover_errors_that_come_in_frames(self):
         covered = 0
         for _ in range(300):
             point = Point("x", 0)
-            for errors in self.rng.integers(100, 500, 200) * (self.rng.random(200) < 0.05):
+            for errors in self.rng.integers(100, 500, 200) * (
+                self.rng.random(200) < 0.05
+            ):
                 point.add(Frame(int(errors), 1, "x", 0, []), 2048)
             low, high = point.ber_interval()
             covered += low <= 0.05 * 299.5 / 2048 <= high
@@ -79,15 +113,27 @@ class Ber(Case):
 
     def test_bad_requests_are_refused_before_any_work(self):
         self.command("ber --snr 9 --frames 2 --json old.json")
-        Path("broken.json").write_text(Path("old.json").read_text().replace('"frames": 2', '"frames": "2"'))
+        Path("broken.json").write_text(
+            Path("old.json").read_text().replace('"frames": 2', '"frames": "2"')
+        )
         for options, words in (
-            ("--snr 9:8:1", "empty or reversed"), ("--snr 1:2:0", "empty or reversed"), ("--snr nan", "not a number"),
-            ("--snr 1:2", "start:stop:step"), ("--snr 9 --frames 0", "from 1"), ("--snr 9 --json no/x", "no folder"),
-            ("--snr 9 --plot x.txt", "png"), ("--snr 9 --receiver map best", "unknown receiver"),
-            ("--snr 9 --channel h7", "not a file"), ("--snr 9 --code ldpc", "not supported"),
-            ("--snr 9 --receiver map --channel h4 --modulation 8psk", "1073741824 trellis states"),
+            ("--snr 9:8:1", "empty or reversed"),
+            ("--snr 1:2:0", "empty or reversed"),
+            ("--snr nan", "not a number"),
+            ("--snr 1:2", "start:stop:step"),
+            ("--snr 9 --frames 0", "from 1"),
+            ("--snr 9 --json no/x", "no folder"),
+            ("--snr 9 --plot x.txt", "png"),
+            ("--snr 9 --receiver map best", "unknown receiver"),
+            ("--snr 9 --channel h7", "not a file"),
+            ("--snr 9 --code ldpc", "not supported"),
+            (
+                "--snr 9 --receiver map --channel h4 --modulation 8psk",
+                "1073741824 trellis states",
+            ),
             ("--snr 9 --seed 2 --resume old.json", r"other settings \(seed\)"),
-            ("--snr 8 --resume old.json", "other settings"), ("--snr 9 --resume broken.json", "damaged"),
+            ("--snr 8 --resume old.json", "other settings"),
+            ("--snr 9 --resume broken.json", "damaged"),
         ):
             self.refused(f"ber {options}", words)
 
@@ -103,7 +149,10 @@ class SameCounts(Case):
         self.assertEqual(counts(path), self.expected)
 
     def test_after_an_interruption_on_two_jobs(self):
-        with subprocess.Popen(["gr_sise", *SWEEP.split(), "--jobs", "2", "--json", "r.json"], stdout=subprocess.PIPE) as run:
+        with subprocess.Popen(
+            ["gr_sise", *SWEEP.split(), "--jobs", "2", "--json", "r.json"],
+            stdout=subprocess.PIPE,
+        ) as run:
             run.stdout.readline(), run.stdout.readline()
             run.send_signal(signal.SIGINT)
             self.assertEqual(run.wait(60), 130)
@@ -115,10 +164,22 @@ class SameCounts(Case):
     def test_on_a_cluster_that_loses_a_worker(self):
         from distributed import Client, LocalCluster
 
-        with LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0") as cluster, Client(cluster) as client:
+        with LocalCluster(
+            n_workers=2,
+            threads_per_worker=1,
+            host="127.0.0.1",
+            dashboard_address="127.0.0.1:0",
+        ) as cluster, Client(cluster) as client:
             victim = next(iter(cluster.workers.values()))
             victim.auto_restart = False
-            arguments = ["gr_sise", *SWEEP.split(), "--json", "r.json", "--scheduler", cluster.scheduler_address]
+            arguments = [
+                "gr_sise",
+                *SWEEP.split(),
+                "--json",
+                "r.json",
+                "--scheduler",
+                cluster.scheduler_address,
+            ]
             with subprocess.Popen(arguments, stdout=subprocess.PIPE) as run:
                 run.stdout.readline(), run.stdout.readline()
                 wait_for(lambda: client.processing().get(victim.worker_address))
@@ -129,10 +190,17 @@ class SameCounts(Case):
 
 class Commands(Case):
     def test_exit(self):
-        self.command("exit --channel h2 --snr 8 --receiver map qti-le --frames 20 --json r.json --plot r.png")
+        self.command(
+            "exit --channel h2 --snr 8 --receiver map qti-le --frames 20 --json r.json"
+            " --plot r.png"
+        )
         chart = load("r.json")
         # The area under a decoder's curve is one less its rate, near enough.
-        self.assertAlmostEqual(np.trapz(chart["decoder"]["output"], chart["decoder"]["input"]), 0.5, delta=0.01)
+        self.assertAlmostEqual(
+            np.trapz(chart["decoder"]["output"], chart["decoder"]["input"]),
+            0.5,
+            delta=0.01,
+        )
         best, linear = chart["receivers"]
         self.assertGreater(best["output"][0], linear["output"][0] + 0.05)
         self.assertAlmostEqual(best["output"][-1], linear["output"][-1], 2)
@@ -143,19 +211,28 @@ class Commands(Case):
     def test_analyze(self):
         self.command("analyze --channel h2 --snr 7.5 --json r.json --plot r.png")
         report = load("r.json")
-        self.assertEqual([round(null["frequency"], 3) for null in report["nulls"]], [0.25, 0.5])
+        self.assertEqual(
+            [round(null["frequency"], 3) for null in report["nulls"]], [0.25, 0.5]
+        )
         self.assertIn(report["recommended"], ("map", "cs-map"))
         self.assertIn("No receiver decodes", self.command("analyze --channel h1 --snr 0"))
 
     def test_paper(self):
-        self.command("paper -o out --figure frequency-responses ber-h1-uncoded exit-h2-dfe")
+        self.command(
+            "paper -o out --figure frequency-responses ber-h1-uncoded exit-h2-dfe"
+        )
         self.assertEqual(len(list(Path("out").glob("*.png"))), 3)
 
     def test_bench_reports_every_case(self):
         self.command("bench --rounds 1 --json r.json")
         cases = load("r.json")["cases"]
-        self.assertEqual([case["name"] for case in cases], ["qti-le", "qti-dfe", "map", "turbo-h2", "turbo-h3"])
-        self.assertTrue(all({"msym_per_s", "peer", "peer_msym_per_s"} <= set(case) for case in cases))
+        self.assertEqual(
+            [case["name"] for case in cases],
+            ["qti-le", "qti-dfe", "map", "turbo-h2", "turbo-h3"],
+        )
+        self.assertTrue(
+            all({"msym_per_s", "peer", "peer_msym_per_s"} <= set(case) for case in cases)
+        )
 
 
 if __name__ == "__main__":

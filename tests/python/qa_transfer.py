@@ -27,15 +27,22 @@ class Transfer(Case):
             self.received(f"sent.{ending}")
         self.command("tx file -o sent.sigmf-meta --samples-per-symbol 4 --rate 4e5")
         self.command(
-            "channel sent.sigmf-data -o heard.sigmf-meta --channel h3 --snr 10 --delay 30.4 "
-            "--carrier-offset -0.008 --clock-offset 40 --phase 70 --gain -60 --dc 0.001"
+            "channel sent.sigmf-data -o heard.sigmf-meta --channel h3 --snr 10 --delay"
+            " 30.4 --carrier-offset -0.008 --clock-offset 40 --phase 70 --gain -60 --dc"
+            " 0.001"
         )
-        self.assertRegex(self.command("rx heard.sigmf-meta -o copy"), r"Es/N0 (9.[89]|10.[012]) dB.*\(-800 Hz\)")
+        self.assertRegex(
+            self.command("rx heard.sigmf-meta -o copy"),
+            r"Es/N0 (9.[89]|10.[012]) dB.*\(-800 Hz\)",
+        )
         self.received("heard.sigmf-data --format cf32 --rate 4e5 --symbol-rate 1e5")
 
     def test_through_pipes_and_of_no_length(self):
         line = "gr_sise tx - -o - < file | gr_sise rx - -o -"
-        self.assertEqual(subprocess.run(line, shell=True, capture_output=True, timeout=99).stdout, self.content)
+        self.assertEqual(
+            subprocess.run(line, shell=True, capture_output=True, timeout=99).stdout,
+            self.content,
+        )
         self.content = b""
         Path("file").write_bytes(b"")
         self.command("tx file -o sent.cf32")
@@ -62,18 +69,28 @@ class Transfer(Case):
     def test_refusals(self):
         self.command("tx file -o sent.cf32")
         for line, words in (
-            ("tx file", "either a recording or --usrp"), ("tx absent -o x.cf32", "No such file"),
-            ("tx file -o x.iq", "--format"), ("rx sent.cf32 -o sent.cf32", "both input and output"),
-            ("rx sent.cf32 -o no/copy", "no folder"), ("rx sent.cf32 -o x --profile slow", "default, fast"),
+            ("tx file", "either a recording or --usrp"),
+            ("tx absent -o x.cf32", "No such file"),
+            ("tx file -o x.iq", "--format"),
+            ("rx sent.cf32 -o sent.cf32", "both input and output"),
+            ("rx sent.cf32 -o no/copy", "no folder"),
+            ("rx sent.cf32 -o x --profile slow", "default, fast"),
             ("rx sent.cf32 -o x --symbol-rate 1e5", "needs --rate"),
             ("channel sent.cf32 -o sent.cf32", "both input and output"),
         ):
             self.refused(line, words)
 
     def test_the_demo(self):
-        rows = {line[:9].strip(): line.split() for line in self.command("demo").splitlines()}
-        errors = {name: int(rows[name][-6]) for name in ("plain LE", "turbo LE", "BiDFE", "SISE", "MAP")}
-        self.assertGreater(min(errors["plain LE"], errors["turbo LE"], errors["BiDFE"]), 5000)
+        rows = {
+            line[:9].strip(): line.split() for line in self.command("demo").splitlines()
+        }
+        errors = {
+            name: int(rows[name][-6])
+            for name in ("plain LE", "turbo LE", "BiDFE", "SISE", "MAP")
+        }
+        self.assertGreater(
+            min(errors["plain LE"], errors["turbo LE"], errors["BiDFE"]), 5000
+        )
         self.assertEqual((errors["SISE"], errors["MAP"]), (0, 0))
         self.assertGreater(Path("demo.png").stat().st_size, 10000)
         self.assertIn("has errors", self.command("demo file --snr 3", 1))
@@ -81,7 +98,9 @@ class Transfer(Case):
     @needs_data
     def test_the_demo_on_a_users_file_and_channel(self):
         taps = DATA / "channels" / "ultrasound" / "surf2surf_bone_80_64taps.txt"
-        self.assertIn("left out: map needs 2^63", self.command(f"demo file {taps} -o copy"))
+        self.assertIn(
+            "left out: map needs 2^63", self.command(f"demo file {taps} -o copy")
+        )
         self.assertEqual(Path("copy").read_bytes(), self.content)
 
 

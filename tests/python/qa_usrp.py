@@ -37,16 +37,23 @@ class Usrp(Case):
         uhd = usrp_stand_in.install()
         sent = [b"", b"one", bytes(range(256))]
         for length_tag in ("packet_len", ""):
-            transmitter, sink = sise.burst_transmitter(), self.device(uhd, uhd.usrp_sink, length_tag)
+            transmitter, sink = sise.burst_transmitter(), self.device(
+                uhd, uhd.usrp_sink, length_tag
+            )
             graph = gr.top_block()
             graph.connect(transmitter, sink)
             bad = [pdu(bytes(257)), pmt.intern("text"), pdu(b"x", tx_time="noon")]
-            for message in bad + [pdu(data, tx_time=(5 + i, 0.5)) for i, data in enumerate(sent)]:
+            for message in bad + [
+                pdu(data, tx_time=(5 + i, 0.5)) for i, data in enumerate(sent)
+            ]:
                 transmitter._framer._post(pmt.intern("pdus"), message)
             run_until(graph, lambda: len(sink.bursts) == 3)
             self.assertEqual((sink.faults, transmitter.dropped()), ([], 3))
             self.assertEqual(sink.times, [(5, 0.5), (6, 0.5), (7, 0.5)])
-            self.assertEqual([[f["data"] for f in air.receive(b)[0]] for b in sink.bursts], [[s] for s in sent])
+            self.assertEqual(
+                [[f["data"] for f in air.receive(b)[0]] for b in sink.bursts],
+                [[s] for s in sent],
+            )
 
     def test_the_stand_in_notices_broken_rules(self):
         uhd = usrp_stand_in.install()
@@ -80,7 +87,9 @@ class Usrp(Case):
         self.assertEqual((receiver.failed(), receiver.dropped()), (0, 1))
         for number, frame in zip((0, 1, 3, 4), frames):
             # The pulse peaks 12 samples into a burst.
-            self.assertAlmostEqual(sum(frame["rx_time"]), 1000.25 + (number * period + 12) / 1e6, delta=2e-6)
+            self.assertAlmostEqual(
+                sum(frame["rx_time"]), 1000.25 + (number * period + 12) / 1e6, delta=2e-6
+            )
             self.assertAlmostEqual(frame["carrier_offset_hz"], 2000, delta=2)
             self.assertEqual(frame["rx_freq"], 915e6)
 
@@ -91,13 +100,39 @@ class Usrp(Case):
         self.assertEqual(main(["tx", "file", *radio, "1e6", "--antenna", "TX/RX"]), 0)
         sink = uhd.made[0]
         self.assertEqual(sink.faults, [])
-        self.assertEqual(sink.calls, {"arguments": "type=b200", "rate": 1e6, "frequency": 915e6, "gain": 12, "antenna": "TX/RX"})
+        self.assertEqual(
+            sink.calls,
+            {
+                "arguments": "type=b200",
+                "rate": 1e6,
+                "frequency": 915e6,
+                "gain": 12,
+                "antenna": "TX/RX",
+            },
+        )
         # This device cannot do 3e6, and takes 100e6 / 33.
         sent = np.concatenate(sink.bursts)
         usrp_stand_in.install(air.resample(sent, np.arange(0, len(sent), 0.33)))
-        self.assertEqual(main(["rx", "-o", "copy", *radio, "3e6", "--samples-per-symbol", "6", "--duration", "60"]), 0)
+        self.assertEqual(
+            main(
+                [
+                    "rx",
+                    "-o",
+                    "copy",
+                    *radio,
+                    "3e6",
+                    "--samples-per-symbol",
+                    "6",
+                    "--duration",
+                    "60",
+                ]
+            ),
+            0,
+        )
         self.assertEqual(Path("copy").read_bytes(), Path("file").read_bytes())
-        self.refused("rx -o copy --usrp --freq 1e9 --rate 1e6 --antenna J9", "invalid antenna")
+        self.refused(
+            "rx -o copy --usrp --freq 1e9 --rate 1e6 --antenna J9", "invalid antenna"
+        )
         self.refused("tx file --usrp --rate 1e6", "needs --freq")
 
 

@@ -80,7 +80,9 @@ def main():
         for snr_db, percent in cells.items():
             ours, reached = coded_cell(channel, receiver, mismatch, snr_db, percent, 400)
             missed += not reached
-            print(f"{channel} {receiver} {snr_db} dB: {ours:g} % for {percent} %", reached)
+            print(
+                f"{channel} {receiver} {snr_db} dB: {ours:g} % for {percent} %", reached
+            )
     for receiver, cells in UNCODED:
         for snr_db, ber in cells.items():
             ours, reached = uncoded_cell(receiver, snr_db, ber, 8000)

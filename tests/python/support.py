@@ -37,7 +37,11 @@ class Case(gr_unittest.TestCase):
     def command(self, line, status=0, **settings):
         """Runs gr_sise, and returns all that it printed."""
         done = subprocess.run(
-            ["gr_sise", *line.split()], capture_output=True, text=True, timeout=300, **settings
+            ["gr_sise", *line.split()],
+            capture_output=True,
+            text=True,
+            timeout=300,
+            **settings
         )
         printed = done.stdout + done.stderr
         self.assertEqual(done.returncode, status, printed)
@@ -61,7 +65,9 @@ class Case(gr_unittest.TestCase):
         if np.iscomplexobj(clean):
             noise = self.rng.normal(size=2 * len(clean)).view(complex) / np.sqrt(2)
             return (clean + noise * np.sqrt(noise_var)).astype(np.complex64)
-        return (clean + self.rng.normal(0, np.sqrt(noise_var), len(clean))).astype(np.float32)
+        return (clean + self.rng.normal(0, np.sqrt(noise_var), len(clean))).astype(
+            np.float32
+        )
 
     def bits(self, count):
         return self.rng.integers(0, 2, count, np.uint8)
@@ -84,8 +90,13 @@ class Graph(gr.top_block):
     def source(self, packets, lengths=None, tags=()):
         """`lengths` replaces some length tags, by packet; None leaves one out."""
         starts = np.cumsum([0] + [len(packet) for packet in packets]).tolist()
-        values = {**{i: len(packet) for i, packet in enumerate(packets)}, **(lengths or {})}
-        marks = [tag(starts[i], "packet_len", v) for i, v in values.items() if v is not None]
+        values = {
+            **{i: len(packet) for i, packet in enumerate(packets)},
+            **(lengths or {}),
+        }
+        marks = [
+            tag(starts[i], "packet_len", v) for i, v in values.items() if v is not None
+        ]
         marks += [tag(starts[i] + offset, key, value) for i, offset, key, value in tags]
         items = np.concatenate(packets)
         make = getattr(blocks, "vector_source_" + _KINDS[items.dtype.name])
@@ -124,8 +135,10 @@ def packets_of(sink):
     found, start = [], 0
     for offset, key, value in tags:
         if key == "packet_len":
-            assert offset == sum(len(p) for p, _ in found[-1:]) + start, "a gap or an overlap"
-            found.append((items[offset:offset + value], {}))
+            assert (
+                offset == sum(len(p) for p, _ in found[-1:]) + start
+            ), "a gap or an overlap"
+            found.append((items[offset : offset + value], {}))
             start = offset
         found[-1][1][key] = (offset - start, value)
     assert sum(len(p) for p, _ in found) == len(items)

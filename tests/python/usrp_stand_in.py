@@ -56,7 +56,9 @@ class Sink(gr.sync_block, Device):
         self.open = []
         time = tags.get("tx_time")
         if time is not None and not (
-            pmt.is_tuple(time) and pmt.is_uint64(pmt.tuple_ref(time, 0)) and pmt.is_real(pmt.tuple_ref(time, 1))
+            pmt.is_tuple(time)
+            and pmt.is_uint64(pmt.tuple_ref(time, 0))
+            and pmt.is_real(pmt.tuple_ref(time, 1))
         ):
             self.faults.append("tx_time is not (uint64, double)")
         self.times.append(None if time is None else pmt.to_python(time))
@@ -91,7 +93,7 @@ class Sink(gr.sync_block, Device):
 
 
 class Source(gr.sync_block, Device):
-    """Plays samples, then noise for ever. `overflows` maps where samples are lost to how many."""
+    """Plays samples, then noise. `overflows` maps where samples are lost to how many."""
 
     def __init__(self, arguments, stream, samples, overflows):
         gr.sync_block.__init__(self, "usrp_source_stand_in", None, [np.complex64])
@@ -105,17 +107,23 @@ class Source(gr.sync_block, Device):
             self.tag_now = True
         if self.tag_now:
             seconds = 1000.25 + self.at / self.calls["rate"]
-            time = pmt.make_tuple(pmt.from_uint64(int(seconds)), pmt.from_double(seconds % 1))
+            time = pmt.make_tuple(
+                pmt.from_uint64(int(seconds)), pmt.from_double(seconds % 1)
+            )
             for key, value in (
-                ("rx_time", time), ("rx_rate", pmt.from_double(self.calls["rate"])),
+                ("rx_time", time),
+                ("rx_rate", pmt.from_double(self.calls["rate"])),
                 ("rx_freq", pmt.from_double(self.calls["frequency"])),
             ):
                 self.add_item_tag(0, self.nitems_written(0), pmt.intern(key), value)
             self.tag_now = False
-        count = min([len(outputs[0]), 2000] + [at - self.at for at in self.overflows if at > self.at])
-        part = self.samples[self.at:self.at + count]
+        count = min(
+            [len(outputs[0]), 2000]
+            + [at - self.at for at in self.overflows if at > self.at]
+        )
+        part = self.samples[self.at : self.at + count]
         outputs[0][:count] = np.random.default_rng(self.at).normal(0, 1e-3, count)
-        outputs[0][:len(part)] += part
+        outputs[0][: len(part)] += part
         self.at += count
         return count
 

@@ -8,7 +8,7 @@ import re
 import sys
 from typing import Any, Optional, Sequence
 
-from .. import __version__
+from .._native import version
 
 # Command, its module, and what it does.
 _COMMANDS = (
@@ -35,10 +35,12 @@ class _Parser(argparse.ArgumentParser):
 def make_parser(only: Optional[str] = None) -> argparse.ArgumentParser:
     """With the options of one command, or of all. Each imports much of its own."""
     parser = _Parser(prog="gr_sise", description="Turbo equalization for severe ISI.")
-    parser.add_argument("--version", action="version", version=f"gr-sise {__version__}")
+    parser.add_argument("--version", action="version", version=f"gr-sise {version}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     for name, module_name, summary in _COMMANDS:
-        command = commands.add_parser(name, help=summary, description=summary.capitalize())
+        command = commands.add_parser(
+            name, help=summary, description=summary.capitalize()
+        )
         if only in (None, name):
             module = importlib.import_module(f".{module_name}", __name__)
             module.add_options(command)

@@ -17,8 +17,14 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     """The command's options."""
     shared.add_link_options(parser)
     add = parser.add_argument
-    add("--snr", type=shared.decibels, metavar="DB",
-        help="that the link has; without it, the receiver that needs least is recommended")
+    add(
+        "--snr",
+        type=shared.decibels,
+        metavar="DB",
+        help=(
+            "that the link has; without it, the receiver that needs least is recommended"
+        ),
+    )
     add("--json", type=Path, metavar="FILE", help="write the report")
     add("--plot", type=Path, metavar="FILE", help="draw the frequency response")
     shared.add_worker_options(parser, cluster=False)
@@ -27,14 +33,16 @@ def add_options(parser: argparse.ArgumentParser) -> None:
 def _print_channel(report: Json) -> None:
     nulls = report["nulls"]
     print(f"Nulls below {analysis.NULL_DB:g} dB: {len(nulls) or 'none'}")
-    for null in sorted(nulls, key=lambda entry: entry["depth_db"])[:LISTED_NULLS]:
+    for null in sorted(nulls, key=lambda entry: float(entry["depth_db"]))[:LISTED_NULLS]:
         depth = f"{null['depth_db']:.0f} dB" if null["depth_db"] > -60 else "below -60 dB"
         print(f"  at {null['frequency']:.3f} cycles a symbol, {depth}")
     if report["limiting"]:
         print(f"\nWith perfect priors at {report['snr_db']:g} dB:")
         print("  equalizer  output SNR  bits a symbol")
     for row in report["limiting"]:
-        print(f"  {row['equalizer']:9}  {row['snr_db']:7.2f} dB  {row['information']:13.3f}")
+        print(
+            f"  {row['equalizer']:9}  {row['snr_db']:7.2f} dB  {row['information']:13.3f}"
+        )
     if report["information_rate"] is None:
         print("\nThe trellis is too large to find the information rate, or to try map.")
         return
@@ -53,7 +61,10 @@ def _print_receivers(report: Json, snr_given: bool) -> None:
     print("\nSimulated, 20 frames a point:")
     print("  receiver               SNR for 10 % stalls  Msym/s 1 dB above")
     for row in report["receivers"]:
-        print(f"  {row['receiver']:21}  {row['needs_db']:16.2f} dB  {row['msym_per_s']:17.2f}")
+        print(
+            f"  {row['receiver']:21}  {row['needs_db']:16.2f} dB "
+            f" {row['msym_per_s']:17.2f}"
+        )
     at = f"at {report['snr_db']:g} dB" if snr_given else "at any SNR"
     if report["recommended"] is None:
         print(f"\nNo receiver decodes {at}. Use a stronger code or a smaller alphabet.")

@@ -8,6 +8,7 @@ from .. import _native
 from .._files.output import require_writable, write_json
 from .._files.taps import channel_taps
 from .._study import benchmark, plots
+from .._study.analysis import AFFORDABLE_BRANCHES
 from .._study.experiment import Experiment
 from .._study.sweep import find_threshold
 from .._study.workers import open_workers
@@ -16,8 +17,17 @@ from . import options as shared
 
 SCALED = ("qti-le", benchmark.SISE, "fd-ep", "cs-map", "map")
 COMPARED = (
-    *(f"{mode}-{kind}" for kind in ("le", "dfe", "bidfe") for mode in ("ti", "qti", "tv")),
-    "sise1:ti-bidfe+qti-le", benchmark.SISE, "fd-ep", "cs-map", "map", "auto",
+    *(
+        f"{mode}-{kind}"
+        for kind in ("le", "dfe", "bidfe")
+        for mode in ("ti", "qti", "tv")
+    ),
+    "sise1:ti-bidfe+qti-le",
+    benchmark.SISE,
+    "fd-ep",
+    "cs-map",
+    "map",
+    "auto",
 )
 
 
@@ -25,18 +35,36 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     """The command's options."""
     add = parser.add_argument
     add("--json", type=Path, metavar="FILE", help="write the figures")
-    add("--rounds", type=shared.whole(1, 1000), default=5, metavar="N",
-        help="of which the best counts (default: 5)")
+    add(
+        "--rounds",
+        type=shared.whole(1, 1000),
+        default=5,
+        metavar="N",
+        help="of which the best counts (default: 5)",
+    )
     add("--scaling", action="store_true", help="also time longer frames")
     add("--link", action="store_true", help="also time the burst receiver, on all cores")
-    add("--plot", type=Path, metavar="FILE",
-        help="also draw each receiver's needed SNR against its speed")
-    add("--channel", nargs="+", default=["h2", "h3"], metavar="TAPS",
-        help="for --plot (default: h2 h3)")
+    add(
+        "--plot",
+        type=Path,
+        metavar="FILE",
+        help="also draw each receiver's needed SNR against its speed",
+    )
+    add(
+        "--channel",
+        nargs="+",
+        default=["h2", "h3"],
+        metavar="TAPS",
+        help="for --plot (default: h2 h3)",
+    )
+    add("--modulation", default="bpsk", help="for --plot (default: bpsk)")
 
 
 def _cases(rounds: int) -> list[Json]:
-    print(f"One core, {_native.vector_target()}, BPSK, 4096-symbol frames. Speeds in Msym/s.")
+    print(
+        f"One core, {_native.vector_target()}, BPSK, 4096-symbol frames. Speeds in"
+        " Msym/s."
+    )
     print("case        batch  single    peer   ratio  single  peer's name")
     rows = []
     for case in benchmark.CASES:
@@ -44,7 +72,8 @@ def _cases(rounds: int) -> list[Json]:
         batch, single, peer = (row[f"{k}msym_per_s"] for k in ("", "single_", "peer_"))
         against = (
             f"{peer:7.3f} {batch / peer:6.0f}x {single / peer:6.0f}x  {case.peer}"
-            if peer else " no peer: gr-sise was built without IT++"
+            if peer
+            else " no peer: gr-sise was built without IT++"
         )
         print(f"{case.name:9} {batch:7.1f} {single:7.1f} {against}", flush=True)
         rows.append(row)
@@ -56,7 +85,10 @@ def _scaling(rounds: int) -> list[Json]:
     rows = [benchmark.scaling(name, rounds) for name in SCALED]
     for row in rows:
         short, middle, long = row["seconds"]
-        print(f"{row['receiver']:21} {middle / short:5.1f}x {long / middle:5.1f}x", flush=True)
+        print(
+            f"{row['receiver']:21} {middle / short:5.1f}x {long / middle:5.1f}x",
+            flush=True,
+        )
     return rows
 
 
@@ -65,10 +97,15 @@ def _tradeoff(name: str, experiment: Experiment) -> list[Json]:
     rows = []
     with open_workers() as workers:
         for receiver in COMPARED:
-            if receiver == "map" and _native.trellis_branches(experiment.setup(0)) > 4096:
+            if (
+                receiver == "map"
+                and _native.trellis_branches(experiment.setup(0)) > AFFORDABLE_BRANCHES
+            ):
                 continue
             found = find_threshold(experiment, receiver, workers, 100, 2)
-            figures = f"{found[0]:6.2f} dB {found[1]:7.2f}" if found else " stalls at any SNR"
+            figures = (
+                f"{found[0]:6.2f} dB {found[1]:7.2f}" if found else " stalls at any SNR"
+            )
             print(f"{receiver:21} {figures}", flush=True)
             rows += [{"receiver": receiver, **found._asdict()}] if found else []
     return rows
@@ -78,7 +115,12 @@ def run(options: argparse.Namespace) -> int:
     """Prints each figure as it is measured."""
     require_writable(options.json, options.plot)
     plots.require_picture(options.plot)
-    channels = {Path(name).name: Experiment.on(channel_taps(name)) for name in options.channel}
+    channels = {
+        Path(name).name: Experiment.on(
+            channel_taps(name), modulation=_native.modulation(options.modulation).name
+        )
+        for name in options.channel
+    }
     report: Json = {
         "format": benchmark.FORMAT,
         "version": benchmark.VERSION,
@@ -91,12 +133,14 @@ def run(options: argparse.Namespace) -> int:
     if options.link:
         link = report["link"] = benchmark.link(options.rounds)
         print(
-            f"\nBurst receiver on h2 at {link['esn0_db']} dB: {link['mbaud']:.2f} Mbaud. At "
-            f"1 Mbaud a frame comes {link['median_latency_ms']:.1f} ms after its last sample; "
-            f"95 % within {link['latency_95_ms']:.1f} ms."
+            f"\nBurst receiver on h2 at {link['esn0_db']} dB: {link['mbaud']:.2f} Mbaud."
+            f" At 1 Mbaud a frame comes {link['median_latency_ms']:.1f} ms after its last"
+            f" sample; 95 % within {link['latency_95_ms']:.1f} ms."
         )
     if options.plot:
-        report["tradeoff"] = {name: _tradeoff(name, each) for name, each in channels.items()}
+        report["tradeoff"] = {
+            name: _tradeoff(name, each) for name, each in channels.items()
+        }
         plots.plot_tradeoff(options.plot, report["tradeoff"])
     if options.json:
         write_json(options.json, report)

@@ -29,34 +29,79 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     """The command's options."""
     shared.add_link_options(parser)
     add = parser.add_argument
-    add("--receiver", nargs="+", default=["auto"], metavar="NAME",
-        help="auto (default), {ti,qti,tv}-{le,dfe,bidfe}, map, bad, fd-ep, cs-map, or sise, "
-        "sise1 or sise2 with :main+branch; or the references no-isi, ideal and ideal-bad")
+    add(
+        "--receiver",
+        nargs="+",
+        default=["auto"],
+        metavar="NAME",
+        help=(
+            "auto (default), {ti,qti,tv}-{le,dfe,bidfe}, map, bad, fd-ep, cs-map, or"
+            " sise, sise1 or sise2 with :main+branch; or the references no-isi, ideal and"
+            " ideal-bad"
+        ),
+    )
     axis = parser.add_mutually_exclusive_group(required=True).add_argument
-    axis("--snr", type=shared.decibel_range, metavar="DB",
-         help="one value, or start:stop:step with both ends included")
+    axis(
+        "--snr",
+        type=shared.decibel_range,
+        metavar="DB",
+        help="one value, or start:stop:step with both ends included",
+    )
     axis("--ebn0", type=shared.decibel_range, metavar="DB", help="the same as Eb/N0")
-    add("--frames", type=whole(1), metavar="N",
-        help="for each point; alone, exactly this many")
-    add("--frame-errors", type=whole(1), metavar="N",
-        help="end a point at this many (default: 100, or 1000 frames if sooner)")
-    add("--self-iterations", type=whole(0, 1000), default=2, metavar="N",
-        help="of uncoded SISE (default: 2)")
+    add(
+        "--frames",
+        type=whole(1),
+        metavar="N",
+        help="for each point; alone, exactly this many",
+    )
+    add(
+        "--frame-errors",
+        type=whole(1),
+        metavar="N",
+        help="end a point at this many (default: 100, or 1000 frames if sooner)",
+    )
+    add(
+        "--self-iterations",
+        type=whole(0, 1000),
+        default=2,
+        metavar="N",
+        help="of uncoded SISE (default: 2)",
+    )
     add("--no-early-stop", action="store_true", help="always run every iteration")
-    add("--effort", type=number(1, 1e9), default=_native.default_effort,
-        help="auto's most work for a frame, in iterations of qti-le (default: %(default)g)")
-    add("--mismatch", type=number(0, 100), nargs="?", const=0.1, default=0.0,
-        metavar="SPREAD", help="give the receiver the paper's tap errors (spread 0.1)")
+    add(
+        "--effort",
+        type=number(1, 1e9),
+        default=_native.default_effort,
+        help=(
+            "auto's most work for a frame, in iterations of qti-le (default: %(default)g)"
+        ),
+    )
+    add(
+        "--mismatch",
+        type=number(0, 100),
+        nargs="?",
+        const=0.1,
+        default=0.0,
+        metavar="SPREAD",
+        help="give the receiver the paper's tap errors (spread 0.1)",
+    )
     add("--fading", action="store_true", help="Rayleigh-fade each tap, frame by frame")
-    add("--per-iteration", action="store_true",
-        help="print and plot the BER after each iteration")
+    add(
+        "--per-iteration",
+        action="store_true",
+        help="print and plot the BER after each iteration",
+    )
     add("--json", type=Path, metavar="FILE", help="write results, also while running")
     add("--csv", type=Path, metavar="FILE", help="write a table")
     add("--plot", type=Path, metavar="FILE", help="draw the curves")
     add("--resume", type=Path, metavar="FILE", help="go on from this --json file")
     add("--replay", type=whole(0), metavar="FRAME", help="run only this frame, in detail")
-    add("--save-frame", type=Path, metavar="FILE",
-        help="with --replay, write the frame's arrays as .npz")
+    add(
+        "--save-frame",
+        type=Path,
+        metavar="FILE",
+        help="with --replay, write the frame's arrays as .npz",
+    )
     shared.add_worker_options(parser)
 
 
@@ -76,12 +121,15 @@ def _resume(path: Path, experiment: Experiment, points: list[Point], stop: Stop)
             )
         if old.frames > stop.frames:
             raise ValueError(
-                f"{path} comes from other settings: {where} already has {old.frames} frames"
+                f"{path} comes from other settings: {where} already has"
+                f" {old.frames} frames"
             )
         points[places[old.receiver, old.snr_db]] = old
 
 
-def _replay(experiment: Experiment, points: list[Point], options: argparse.Namespace) -> int:
+def _replay(
+    experiment: Experiment, points: list[Point], options: argparse.Namespace
+) -> int:
     for point in points:
         runner = experiment.runner(point.receiver, point.snr_db)
         outcome = runner.run(options.replay)
@@ -107,8 +155,10 @@ class _Table:
         self._offset = experiment.ebn0_minus_snr_db()
         self._symbols = experiment.setup(0).symbols
         print(
-            f"{'receiver':{self._width}}    SNR  Eb/N0  frames       BER"
-            "       95 % interval       FER  stalled  iter.  Msym/s  first failed",
+            (
+                f"{'receiver':{self._width}}    SNR  Eb/N0  frames       BER"
+                "       95 % interval       FER  stalled  iter.  Msym/s  first failed"
+            ),
             flush=True,
         )
 
@@ -116,17 +166,23 @@ class _Table:
         """A point with no errors shows its upper bounds."""
         low, high = point.ber_interval(self._points)
         ber = f"{point.ber:.2e}" if point.bit_errors else f"<{high:.1e}"
-        fer = f"{point.fer:.2e}" if point.bit_errors else f"<{point.fer_interval()[1]:.1e}"
+        fer = (
+            f"{point.fer:.2e}" if point.bit_errors else f"<{point.fer_interval()[1]:.1e}"
+        )
         interval = f"{low:.1e} to {high:.1e}" if point.bit_errors else "no errors"
+        ebn0 = point.snr_db + self._offset
         speed = self._symbols * point.frames / max(point.seconds, 1e-9) / 1e6
         tqdm.write(
             f"{point.receiver:{self._width}} {point.snr_db:6.2f} "
-            f"{point.snr_db + self._offset:6.2f} {point.frames:7} {ber:>9}  {interval:>18} "
+            f"{ebn0:6.2f} {point.frames:7} {ber:>9} "
+            f" {interval:>18} "
             f"{fer:>9} {point.stalled_frames:8} {point.mean_iterations:6.1f} {speed:7.2f}  "
             + " ".join(map(str, point.failed_frames[:3]))
         )
         if self._detail:
-            rates = (f"{e / point.bits:.1e}" if e else "-" for e in point.errors_by_iteration)
+            rates = (
+                f"{e / point.bits:.1e}" if e else "-" for e in point.errors_by_iteration
+            )
             tqdm.write("  BER by iteration: " + " ".join(rates))
         sys.stdout.flush()
 
@@ -136,7 +192,10 @@ def _is_stream(path: Path) -> bool:
 
 
 def _sweep(
-    experiment: Experiment, points: list[Point], stop: Stop, store: Optional[Path],
+    experiment: Experiment,
+    points: list[Point],
+    stop: Stop,
+    store: Optional[Path],
     options: argparse.Namespace,
 ) -> bool:
     """Returns whether it ran to the end."""
@@ -146,12 +205,18 @@ def _sweep(
         shared.interruption() as interrupted,
     ):
         table = _Table(experiment, points, options.per_iteration)
-        bar = tqdm(total=len(points) * stop.frames, unit=" frames", disable=None, leave=False)
+        bar = shared.progress_bar(len(points) * stop.frames, "frames")
 
         def go_on() -> bool:
             nonlocal saved
-            bar.update(sum(stop.frames if stop.reached(p) else p.frames for p in points) - bar.n)
-            if store and time.monotonic() > saved + SAVE_SECONDS and not _is_stream(store):
+            bar.update(
+                sum(stop.frames if stop.reached(p) else p.frames for p in points) - bar.n
+            )
+            if (
+                store
+                and time.monotonic() > saved + SAVE_SECONDS
+                and not _is_stream(store)
+            ):
                 results.save_json(store, experiment, points)
                 saved = time.monotonic()
             return not interrupted.is_set()
@@ -164,7 +229,9 @@ def _sweep(
     return all(map(stop.reached, points))
 
 
-def _draw(experiment: Experiment, points: list[Point], options: argparse.Namespace) -> None:
+def _draw(
+    experiment: Experiment, points: list[Point], options: argparse.Namespace
+) -> None:
     from .._study import plots
 
     rows, title = results.describe(experiment, points), shared.link_title(options)
@@ -177,8 +244,12 @@ def _draw(experiment: Experiment, points: list[Point], options: argparse.Namespa
 def run(options: argparse.Namespace) -> int:
     """Refuses all that it can before the first frame."""
     experiment = shared.experiment_from(
-        options, mismatch=options.mismatch, fading=options.fading, effort=options.effort,
-        self_iterations=options.self_iterations, early_stop=not options.no_early_stop,
+        options,
+        mismatch=options.mismatch,
+        fading=options.fading,
+        effort=options.effort,
+        self_iterations=options.self_iterations,
+        early_stop=not options.no_early_stop,
     )
     names = list(dict.fromkeys(name.lower() for name in options.receiver))
     for name in names:
@@ -194,6 +265,7 @@ def run(options: argparse.Namespace) -> int:
         return _replay(experiment, points, options)
     if options.plot:
         from .._study.plots import require_picture
+
         require_picture(options.plot)
     stop = _stop(options)
     if options.resume:

@@ -50,17 +50,37 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("file", nargs="?", type=Path, help="to send (default: a test picture)")
     add("taps", nargs="?", help="the same as --channel")
-    add("--channel", default="h3", metavar="TAPS", help=f"{shared.CHANNEL_HELP} (default: h3)")
+    add(
+        "--channel",
+        default="h3",
+        metavar="TAPS",
+        help=f"{shared.CHANNEL_HELP} (default: h3)",
+    )
     add("--snr", type=shared.decibels, default=12.5, metavar="DB", help="(default: 12.5)")
     add("--seed", type=shared.whole(0), default=1, help="of the noise (default: 1)")
-    add("-o", "--output", type=Path, metavar="FILE",
-        help="the file as received (default: demo-received, with the file's ending)")
-    add("--plot", type=Path, default=Path("demo.png"), metavar="FILE",
-        help="the picture (default: demo.png)")
+    add(
+        "-o",
+        "--output",
+        type=Path,
+        metavar="FILE",
+        help="the file as received (default: demo-received, with the file's ending)",
+    )
+    add(
+        "--plot",
+        type=Path,
+        default=Path("demo.png"),
+        metavar="FILE",
+        help="the picture (default: demo.png)",
+    )
 
 
 def _cross(
-    source: Path, frames: int, path: _Channel, receiver: str, iterations: int, target: Path
+    source: Path,
+    frames: int,
+    path: _Channel,
+    receiver: str,
+    iterations: int,
+    target: Path,
 ) -> _Passage:
     """Runs the first frames of a file through a flowgraph, into another file."""
     kinds: Any = (_native.encoder_bf, _native.isi_channel_ff, _native.turbo_equalizer_fb)
@@ -107,8 +127,11 @@ def _compare(padded: Path, frames: int, path: _Channel) -> list[demo_picture.Pan
         received = np.fromfile(target, np.uint8)
         wrong = np.unpackbits(sent ^ received).reshape(frames, -1).sum(axis=1)
         print(
-            f"{label:9} {receiver:21}  {wrong.sum():10}  {np.count_nonzero(wrong):4} of "
-            f"{frames:<3}  {passage.iterations:9.1f}  {passage.msym_per_s:6.1f}",
+            (
+                f"{label:9} {receiver:21}  {wrong.sum():10} "
+                f" {np.count_nonzero(wrong):4} of {frames:<3}  {passage.iterations:9.1f} "
+                f" {passage.msym_per_s:6.1f}"
+            ),
             flush=True,
         )
         caption = f"{label}\n{wrong.sum()} bit errors, {passage.msym_per_s:.1f} Msym/s"
@@ -116,7 +139,9 @@ def _compare(padded: Path, frames: int, path: _Channel) -> list[demo_picture.Pan
     return panels
 
 
-def _send(file: Path, shape: Optional[tuple[int, int]], options: argparse.Namespace) -> int:
+def _send(
+    file: Path, shape: Optional[tuple[int, int]], options: argparse.Namespace
+) -> int:
     name = options.taps or options.channel
     taps = channel_taps(name)
     power = float(np.mean(np.sum(np.abs(np.atleast_2d(taps)) ** 2, axis=1)))

@@ -26,8 +26,10 @@ def test_card() -> bytes:
     rows, columns = CARD_SHAPE
     figure = Figure((columns / 50, rows / 50), dpi=50)
     axes = figure.add_axes([0, 0, 1, 1])
-    y, x = np.mgrid[-1:1:rows * 1j, -1.6:1.6:columns * 1j]
-    axes.imshow(np.cos(9 * np.hypot(x, y)) - x, cmap="gray", vmin=-7, vmax=3, aspect="auto")
+    y, x = np.linspace(-1, 1, rows)[:, None], np.linspace(-1.6, 1.6, columns)
+    axes.imshow(
+        np.cos(9 * np.hypot(x, y)) - x, cmap="gray", vmin=-7, vmax=3, aspect="auto"
+    )
     axes.axis("off")
     figure.text(0.5, 0.5, "gr-sise", size=78, weight="bold", ha="center", va="center")
     canvas = FigureCanvasAgg(figure)
@@ -38,16 +40,19 @@ def test_card() -> bytes:
 
 def _image(sent: Array, received: Array, shape: tuple[int, int]) -> Array:
     """Bytes as grey pixels, and the wrong ones red."""
-    colours = np.repeat(received[:len(sent), None], 3, axis=1)
-    colours[sent != received[:len(sent)]] = (220, 30, 30)
+    colours = np.repeat(received[: len(sent), None], 3, axis=1)
+    colours[sent != received[: len(sent)]] = (220, 30, 30)
     count = shape[0] * shape[1]
     image = np.full((count, 3), 255, np.uint8)
-    image[:min(count, len(sent))] = colours[-count:]
+    image[: min(count, len(sent))] = colours[-count:]
     return image.reshape(*shape, 3)
 
 
 def draw(
-    path: Path, title: str, sent: Array, panels: Sequence[Panel],
+    path: Path,
+    title: str,
+    sent: Array,
+    panels: Sequence[Panel],
     shape: Optional[tuple[int, int]],
 ) -> None:
     """`shape` is that of a picture at the file's end. Other files are shown as bytes."""

@@ -14,13 +14,28 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     """The command's options."""
     shared.add_link_options(parser)
     add = parser.add_argument
-    add("--receiver", nargs="+", default=["qti-le", "sise2:ti-bidfe+qti-le", "cs-map"],
-        metavar="NAME", help="equalizers or SISE schedules (default: %(default)s)")
+    add(
+        "--receiver",
+        nargs="+",
+        default=["qti-le", "sise2:ti-bidfe+qti-le", "cs-map"],
+        metavar="NAME",
+        help="equalizers or SISE schedules (default: %(default)s)",
+    )
     add("--snr", type=shared.decibels, required=True, metavar="DB", help="one value")
-    add("--frames", type=shared.whole(1), default=100, metavar="N",
-        help="that a trajectory pools (default: 100); a curve's point uses up to 50")
-    add("--points", type=shared.whole(2, shared.MAX_POINTS), default=21, metavar="N",
-        help="on a curve (default: 21)")
+    add(
+        "--frames",
+        type=shared.whole(1),
+        default=100,
+        metavar="N",
+        help="that a trajectory pools (default: 100); a curve's point uses up to 50",
+    )
+    add(
+        "--points",
+        type=shared.whole(2, shared.MAX_POINTS),
+        default=21,
+        metavar="N",
+        help="on a curve (default: 21)",
+    )
     add("--json", type=Path, metavar="FILE", help="write the curves and trajectories")
     add("--plot", type=Path, metavar="FILE", help="draw the chart")
     shared.add_worker_options(parser, cluster=False)
@@ -39,7 +54,11 @@ def run(options: argparse.Namespace) -> int:
     plots.require_picture(options.plot)
     with open_workers(options.jobs) as workers:
         chart = exit_chart.measure(
-            experiment, options.snr, options.receiver, options.frames, workers.executor,
+            experiment,
+            options.snr,
+            options.receiver,
+            options.frames,
+            workers.executor,
             options.points,
         )
     width = max(8, *map(len, options.receiver))
@@ -49,9 +68,13 @@ def run(options: argparse.Namespace) -> int:
         decoded = [step[1] for step in entry["trajectory"]]
         done = [i for i, bits in enumerate(decoded, 1) if bits >= 0.99]
         print(
-            f"{entry['receiver']:{width}}  {curve[0]:8.3f}  {curve[len(curve) // 2]:10.3f}  "
-            f"{curve[-1]:10.3f}  "
-            + (f"passes 0.99 bits in {done[0]} iterations" if done else f"ends at {decoded[-1]:.3f} bits")
+            f"{entry['receiver']:{width}}  {curve[0]:8.3f} "
+            f" {curve[len(curve) // 2]:10.3f}  {curve[-1]:10.3f}  "
+            + (
+                f"passes 0.99 bits in {done[0]} iterations"
+                if done
+                else f"ends at {decoded[-1]:.3f} bits"
+            )
         )
     if options.json:
         write_json(options.json, chart)

@@ -6,11 +6,13 @@ import contextlib
 import math
 import os
 import signal
+import sys
 import threading
 from pathlib import Path
-from typing import Any, Callable, Iterator, Sequence, Union
+from typing import Any, Callable, Iterator, NoReturn, Optional, Sequence, Union
 
 import numpy as np
+from tqdm import tqdm
 
 from .. import _native
 from .._files.taps import channel_taps
@@ -26,18 +28,23 @@ CHANNEL_HELP = (
 
 def whole(lowest: int, highest: int = 2**62) -> Callable[[str], int]:
     """An option's type: a whole number in a range."""
+
     def parse(text: str) -> int:
         with contextlib.suppress(ValueError, OverflowError):
             value = int(text) if text.isdigit() else float(text)
             if value == int(value) and lowest <= value <= highest:
                 return int(value)
         top = f"to {highest}" if highest < 2**62 else "up"
-        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number from {lowest} {top}")
+        raise argparse.ArgumentTypeError(
+            f"{text!r} is not a whole number from {lowest} {top}"
+        )
+
     return parse
 
 
 def number(lowest: float = -1e30, highest: float = 1e30) -> Callable[[str], float]:
     """An option's type: a finite number in a range."""
+
     def parse(text: str) -> float:
         with contextlib.suppress(ValueError):
             if lowest <= float(text) <= highest:
@@ -45,6 +52,7 @@ def number(lowest: float = -1e30, highest: float = 1e30) -> Callable[[str], floa
         raise argparse.ArgumentTypeError(
             f"{text!r} is not a number from {lowest:g} to {highest:g}"
         )
+
     return parse
 
 
@@ -72,33 +80,82 @@ def decibel_range(text: str) -> list[float]:
 def add_link_options(parser: argparse.ArgumentParser) -> None:
     """The channel and the frame format of a simulation."""
     add = parser.add_argument_group("channel and frame").add_argument
-    add("--channel", nargs="+", default=["h2"], metavar="TAPS",
-        help=f"{CHANNEL_HELP}; several for several antennas (default: h2)")
-    add("--samples-per-symbol", type=whole(1, 64), default=1, metavar="N",
-        help="the taps are spaced at 1/N of a symbol")
-    add("--noise-weights", type=number(0), nargs="+", default=[1.0], metavar="W",
-        help="relative noise variance of each sub-channel")
-    add("--modulation", default="bpsk",
-        help="bpsk (default), qpsk, 8psk, 16qam, 64qam, pam4, or a list or file of points")
-    add("--code", default="rsc",
-        help="rsc (default), none, k7, k9, turbo, conv:133,171 and the like, with options "
-        "such as :terminated, :puncture=1101 and :crc16")
-    add("--interleaver", default="random",
-        help="random (default), random:SEED, block:ROWS, none, or a file of a permutation")
-    add("--message-bits", type=whole(1), default=2048, metavar="N",
-        help="in a frame (default: 2048)")
-    add("--iterations", type=whole(1, 1000), default=20, metavar="N",
-        help="most turbo iterations (default: 20)")
+    add(
+        "--channel",
+        nargs="+",
+        default=["h2"],
+        metavar="TAPS",
+        help=f"{CHANNEL_HELP}; several for several antennas (default: h2)",
+    )
+    add(
+        "--samples-per-symbol",
+        type=whole(1, 64),
+        default=1,
+        metavar="N",
+        help="the taps are spaced at 1/N of a symbol",
+    )
+    add(
+        "--noise-weights",
+        type=number(0),
+        nargs="+",
+        default=[1.0],
+        metavar="W",
+        help="relative noise variance of each sub-channel",
+    )
+    add(
+        "--modulation",
+        default="bpsk",
+        help=(
+            "bpsk (default), qpsk, 8psk, 16qam, 64qam, pam4, or a list or file of points"
+        ),
+    )
+    add(
+        "--code",
+        default="rsc",
+        help=(
+            "rsc (default), none, k7, k9, turbo, conv:133,171 and the like, with options "
+            "such as :terminated, :puncture=1101 and :crc16"
+        ),
+    )
+    add(
+        "--interleaver",
+        default="random",
+        help=(
+            "random (default), random:SEED, block:ROWS, none, or a file of a permutation"
+        ),
+    )
+    add(
+        "--message-bits",
+        type=whole(1),
+        default=2048,
+        metavar="N",
+        help="in a frame (default: 2048)",
+    )
+    add(
+        "--iterations",
+        type=whole(1, 1000),
+        default=20,
+        metavar="N",
+        help="most turbo iterations (default: 20)",
+    )
     add("--seed", type=whole(0), default=1, help="decides every frame (default: 1)")
 
 
 def add_worker_options(parser: argparse.ArgumentParser, cluster: bool = True) -> None:
     """Where to run."""
-    parser.add_argument("--jobs", type=whole(1, 1024), default=0, metavar="N",
-                        help="threads (default: one on each core)")
+    parser.add_argument(
+        "--jobs",
+        type=whole(1, 1024),
+        default=0,
+        metavar="N",
+        help="threads (default: one on each core)",
+    )
     if cluster:
-        parser.add_argument("--scheduler", metavar="ADDRESS",
-                            help="run on the Dask cluster with this scheduler")
+        parser.add_argument(
+            "--scheduler",
+            metavar="ADDRESS",
+            help="run on the Dask cluster with this scheduler",
+        )
 
 
 def _subchannels(sources: Sequence[str], samples_per_symbol: int) -> Array:
@@ -151,9 +208,20 @@ def link_title(options: argparse.Namespace) -> str:
     return f"Channel {channel_label(options)}, {points}, code {options.code}"
 
 
+def progress_bar(total: Optional[int], unit: str) -> "tqdm[NoReturn]":
+    """On standard error, if that is a terminal."""
+    return tqdm(
+        total=total,
+        unit=f" {unit}",
+        unit_scale=(total or 10**6) > 9999,
+        disable=not sys.stderr.isatty(),
+        leave=False,
+    )
+
+
 @contextlib.contextmanager
 def interruption() -> Iterator[threading.Event]:
-    """Turns Ctrl-C, a kill and a closed terminal into a flag, so that work ends cleanly."""
+    """Turns Ctrl-C, a kill and a hang-up into a flag, so that work ends cleanly."""
     flag = threading.Event()
 
     def handle(*_: object) -> None:

@@ -16,15 +16,31 @@ from . import options as shared
 def add_options(parser: argparse.ArgumentParser) -> None:
     """The command's options."""
     add = parser.add_argument
-    add("-o", "--output", type=Path, default=Path("paper-figures"), metavar="FOLDER",
-        help="for figures and counts; a run goes on from the counts there "
-        "(default: paper-figures)")
+    add(
+        "-o",
+        "--output",
+        type=Path,
+        default=Path("paper-figures"),
+        metavar="FOLDER",
+        help=(
+            "for figures and counts; a run goes on from the counts there "
+            "(default: paper-figures)"
+        ),
+    )
     mode = parser.add_mutually_exclusive_group().add_argument
     mode("--quick", action="store_true", help="down to a BER of 1e-4 (the default)")
     mode("--full", action="store_true", help="down to a BER of 1e-5, with more frames")
-    add("--figure", nargs="+", choices=paper.NAMES, default=paper.NAMES, metavar="NAME",
-        help="only these of: " + ", ".join(paper.NAMES))
-    add("--seed", type=shared.whole(0), default=1, help="decides every frame (default: 1)")
+    add(
+        "--figure",
+        nargs="+",
+        choices=paper.NAMES,
+        default=paper.NAMES,
+        metavar="NAME",
+        help="only these of: " + ", ".join(paper.NAMES),
+    )
+    add(
+        "--seed", type=shared.whole(0), default=1, help="decides every frame (default: 1)"
+    )
     shared.add_worker_options(parser)
 
 
@@ -35,15 +51,23 @@ def run(options: argparse.Namespace) -> int:
     with (
         open_workers(options.jobs, options.scheduler) as workers,
         shared.interruption() as interrupted,
+        shared.progress_bar(len(options.figure), "figures") as bar,
     ):
         figures = paper.Paper(
-            options.output, paper.FULL if options.full else paper.QUICK, options.seed,
-            workers, options.jobs, lambda: not interrupted.is_set(),
+            options.output,
+            paper.FULL if options.full else paper.QUICK,
+            options.seed,
+            workers,
+            options.jobs,
+            lambda: not interrupted.is_set(),
         )
-        for name in tqdm(options.figure, unit=" figures", disable=None, leave=False):
+        for name in options.figure:
             figures.draw(name)
+            bar.update()
             if interrupted.is_set():
-                print("Stopped early. The same command goes on from here.", file=sys.stderr)
+                print(
+                    "Stopped early. The same command goes on from here.", file=sys.stderr
+                )
                 return 130
             tqdm.write(str(options.output / f"{name}.png"))
     return 0

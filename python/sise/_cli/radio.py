@@ -13,12 +13,22 @@ def add_radio_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--profile", default="default", help="default, fast, long, or a YAML file")
     add("--format", choices=FORMATS, help="of the recording (default: by its ending)")
-    add("--raw", action="store_true",
-        help="frames hold the bytes alone, without numbers; implied by length_field: false")
+    add(
+        "--raw",
+        action="store_true",
+        help=(
+            "frames hold the bytes alone, without numbers; implied by length_field: false"
+        ),
+    )
     add("--rate", type=number(1e-3, 1e12), metavar="HZ", help="samples a second")
     add = parser.add_argument_group("USRP").add_argument
-    add("--usrp", nargs="?", const="", metavar="ARGS",
-        help="use a USRP, with device arguments such as type=b200")
+    add(
+        "--usrp",
+        nargs="?",
+        const="",
+        metavar="ARGS",
+        help="use a USRP, with device arguments such as type=b200",
+    )
     add("--freq", type=number(0, 1e12), metavar="HZ", help="centre frequency")
     add("--gain", type=number(-100, 200), metavar="DB", help="(default: the device's)")
     add("--antenna", metavar="NAME", help="such as TX/RX or RX2")
@@ -39,7 +49,9 @@ def open_usrp(options: argparse.Namespace, transmit: bool) -> Any:
     try:
         from gnuradio import uhd
     except ImportError as error:
-        raise ValueError("--usrp needs GNU Radio's gr-uhd, which is not installed") from error
+        raise ValueError(
+            "--usrp needs GNU Radio's gr-uhd, which is not installed"
+        ) from error
     stream = uhd.stream_args(cpu_format="fc32", channels=[0])
     try:
         if transmit:

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple, Optional
 
 import numpy as np
 from gnuradio import gr
-from tqdm import tqdm
+
 
 from .._files.output import require_distinct, require_writable
 from .._files.recordings import open_recording
@@ -29,16 +29,35 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     """The command's options."""
     add = parser.add_argument
     add("recording", type=Path, nargs="?", help="to receive from; - for standard input")
-    add("-o", "--output", type=Path, required=True, metavar="FILE", help="- for standard output")
+    add(
+        "-o",
+        "--output",
+        type=Path,
+        required=True,
+        metavar="FILE",
+        help="- for standard output",
+    )
     rate = parser.add_mutually_exclusive_group().add_argument
-    rate("--samples-per-symbol", type=shared.number(2, 64), metavar="N",
-         help="whole or not (default: the recording's, or the profile's)")
-    rate("--symbol-rate", type=shared.number(1e-3, 1e12), metavar="HZ",
-         help="works that out from the sample rate")
+    rate(
+        "--samples-per-symbol",
+        type=shared.number(2, 64),
+        metavar="N",
+        help="whole or not (default: the recording's, or the profile's)",
+    )
+    rate(
+        "--symbol-rate",
+        type=shared.number(1e-3, 1e12),
+        metavar="HZ",
+        help="works that out from the sample rate",
+    )
     add("--receiver", metavar="NAME", help="instead of the profile's")
     add("--effort", type=shared.number(1, 1e9), help="instead of the profile's")
-    add("--duration", type=shared.number(0, 1e9), metavar="SECONDS",
-        help="stop after this long; a USRP also stops when the file is whole")
+    add(
+        "--duration",
+        type=shared.number(0, 1e9),
+        metavar="SECONDS",
+        help="stop after this long; a USRP also stops when the file is whole",
+    )
     shared.add_worker_options(parser, cluster=False)
     add_radio_options(parser)
 
@@ -62,10 +81,14 @@ def _open_input(options: argparse.Namespace, profile: link_profile) -> _Input:
         require_distinct(options.recording, options.output)
         block = IteratorSource(stored.chunks(), np.complex64)
         rate = options.rate or stored.sample_rate
-        samples = None if stored.size is None else max(0, stored.size) // stored.sample_bytes
+        samples = (
+            None if stored.size is None else max(0, stored.size) // stored.sample_bytes
+        )
         usual = options.samples_per_symbol or stored.samples_per_symbol or usual
     if options.symbol_rate and not rate:
-        raise ValueError(f"{options.recording} gives no sample rate; --symbol-rate needs --rate")
+        raise ValueError(
+            f"{options.recording} gives no sample rate; --symbol-rate needs --rate"
+        )
     per_symbol = rate / options.symbol_rate if options.symbol_rate else usual
     return _Input(block, rate, 2.0 if 2 - 1e-4 < per_symbol < 2 else per_symbol, samples)
 
@@ -102,56 +125,70 @@ def _advice(options: argparse.Namespace, source: _Input, profile: link_profile) 
         else "the sample format (--format), and that I and Q are not swapped"
     )
     return (
-        "No burst was found. Check:\n"
-        f"  - that both ends use one profile; this end has {options.profile}\n"
-        f"  - the samples a symbol, here {source.samples_per_symbol:g} "
-        "(--samples-per-symbol or --symbol-rate)\n"
-        f"  - that the carrier is within {100 * profile._settings.max_carrier_offset:g} % of "
-        "the symbol rate (the profile's max_carrier_offset)\n"
-        f"  - {what}"
+        "No burst was found. Check:\n  - that both ends use one profile; this end has"
+        f" {options.profile}\n  - the samples a symbol, here"
+        f" {source.samples_per_symbol:g} (--samples-per-symbol or --symbol-rate)\n  -"
+        f" that the carrier is within {100 * profile._settings.max_carrier_offset:g} % of"
+        f" the symbol rate (the profile's max_carrier_offset)\n  - {what}"
     )
 
 
 def _file_verdict(file: Assembler, whole: bool, output: Path) -> str:
-    lines = [f"Frames that belong to another file, or to none: {file.foreign}."] * bool(file.foreign)
+    lines = [f"Frames that belong to another file, or to none: {file.foreign}."] * bool(
+        file.foreign
+    )
     if whole:
         lines.append(f"{output}: all {file.size} bytes, and the file's CRC holds.")
     elif file.complete:
         lines.append(f"{output} has every frame, but the file's CRC fails.")
     elif file.frames:
         lines.append(
-            f"{output} is incomplete: {file.frames - file.received} of {file.frames} frames "
-            "are missing, and zeros stand in their place."
+            f"{output} is incomplete: {file.frames - file.received} of"
+            f" {file.frames} frames are missing, and zeros stand in their place."
         )
         gaps = file.gaps()
         for gap in gaps[:LISTED_GAPS]:
-            frames = f"frame {gap[0]}" if len(gap) == 1 else f"frames {gap[0]} to {gap[-1]}"
+            frames = (
+                f"frame {gap[0]}" if len(gap) == 1 else f"frames {gap[0]} to {gap[-1]}"
+            )
             last = min(file.size, gap.stop * file.piece_bytes) - 1
-            lines.append(f"  missing {frames}: bytes {gap[0] * file.piece_bytes} to {last}")
-        lines += [f"  and {len(gaps) - LISTED_GAPS} more gaps"] * (len(gaps) > LISTED_GAPS)
+            lines.append(
+                f"  missing {frames}: bytes {gap[0] * file.piece_bytes} to {last}"
+            )
+        lines += [f"  and {len(gaps) - LISTED_GAPS} more gaps"] * (
+            len(gaps) > LISTED_GAPS
+        )
     elif file.foreign:
         lines.append("Nothing was written. For frames not from gr_sise tx, use --raw.")
     else:
         lines.append(
-            "Nothing was written. Check the SNR, clipping, the symbol rate, the profile's "
-            "longest_channel, and that both ends use one profile."
+            "Nothing was written. Check the SNR, clipping, the symbol rate, the profile's"
+            " longest_channel, and that both ends use one profile."
         )
     return "\n".join(lines)
 
 
 def _listen(
-    options: argparse.Namespace, source: _Input, receiver: burst_receiver,
-    sinks: dict[str, PduSink], file: Optional[Assembler],
+    options: argparse.Namespace,
+    source: _Input,
+    receiver: burst_receiver,
+    sinks: dict[str, PduSink],
+    file: Optional[Assembler],
 ) -> None:
     graph = gr.top_block()
     graph.connect(source.block, receiver)
     for port, sink in sinks.items():
         graph.msg_connect(receiver, port, sink, "pdus")
-    deadline = time.monotonic() + (np.inf if options.duration is None else options.duration)
-    bar = tqdm(total=source.samples, unit=" samples", unit_scale=True, disable=None, leave=False)
+    deadline = time.monotonic() + (
+        np.inf if options.duration is None else options.duration
+    )
+    bar = shared.progress_bar(source.samples, "samples")
     with shared.interruption() as interrupted, bar:
+
         def go_on() -> bool:
-            bar.set_postfix_str(f"{receiver.good()} good, {receiver.failed()} failed", False)
+            bar.set_postfix_str(
+                f"{receiver.good()} good, {receiver.failed()} failed", False
+            )
             bar.update(source.block.nitems_written(0) - bar.n)
             enough = source.samples is None and file is not None and file.complete
             return not (interrupted.is_set() or enough or time.monotonic() > deadline)
@@ -163,7 +200,11 @@ def _listen(
 def run(options: argparse.Namespace) -> int:
     """Returns 1 if anything is missing."""
     check_device_options(options, options.recording)
-    changes = {key: getattr(options, key) for key in ("receiver", "effort") if getattr(options, key)}
+    changes = {
+        key: getattr(options, key)
+        for key in ("receiver", "effort")
+        if getattr(options, key)
+    }
     profile = link_profile(options.profile, **changes)
     raw = options.raw or not profile._settings.length_field
     if str(options.output) != "-":
@@ -185,14 +226,27 @@ def run(options: argparse.Namespace) -> int:
             output.open().flush()
 
     with contextlib.closing(output):
-        _listen(options, source, receiver, {"pdus": PduSink(keep), "failed": PduSink(failed.add)}, file)
+        _listen(
+            options,
+            source,
+            receiver,
+            {"pdus": PduSink(keep), "failed": PduSink(failed.add)},
+            file,
+        )
         whole = file.finish() if file else good.frames > 0 and failed.frames == 0
 
     if not (good.frames or failed.frames or receiver.dropped()):
         print(_advice(options, source, profile), file=sys.stderr)
         return 1
-    lines = [f"Bursts: {good.frames} good, {failed.frames} failed, {receiver.dropped()} cut short."]
-    lines += [f"  {name}: {t.describe(source)}" for name, t in (("good", good), ("failed", failed)) if t.frames]
+    lines = [
+        f"Bursts: {good.frames} good, {failed.frames} failed, {receiver.dropped()} cut"
+        " short."
+    ]
+    lines += [
+        f"  {name}: {t.describe(source)}"
+        for name, t in (("good", good), ("failed", failed))
+        if t.frames
+    ]
     if file:
         lines.append(_file_verdict(file, whole, options.output))
     print("\n".join(lines), file=sys.stderr)

@@ -13,7 +13,7 @@ from typing import IO, Any, Iterator
 
 import numpy as np
 from gnuradio import gr
-from tqdm import tqdm
+
 
 from .._files.output import require_distinct, require_writable
 from .._files.recordings import RecordingWriter, format_of, written_files
@@ -33,12 +33,25 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("file", type=Path, help="to send; - for standard input")
     add("-o", "--output", type=Path, metavar="RECORDING", help="- for standard output")
-    add("--samples-per-symbol", type=shared.whole(2, 64), metavar="N",
-        help="(default: the profile's)")
-    add("--amplitude", type=shared.number(1e-6, 1), default=0.9,
-        help="the peak, as a share of full scale (default: 0.9)")
-    add("--repeat", type=shared.whole(0), default=1, metavar="N",
-        help="send the file this often, so that gaps get filled; 0 until Ctrl-C")
+    add(
+        "--samples-per-symbol",
+        type=shared.whole(2, 64),
+        metavar="N",
+        help="(default: the profile's)",
+    )
+    add(
+        "--amplitude",
+        type=shared.number(1e-6, 1),
+        default=0.9,
+        help="the peak, as a share of full scale (default: 0.9)",
+    )
+    add(
+        "--repeat",
+        type=shared.whole(0),
+        default=1,
+        metavar="N",
+        help="send the file this often, so that gaps get filled; 0 until Ctrl-C",
+    )
     add_radio_options(parser)
 
 
@@ -65,7 +78,10 @@ def _open_sink(
         device = open_usrp(options, transmit=True)
         rate = device.get_samp_rate()
         if abs(rate / options.rate - 1) > 1e-6:
-            print(f"The USRP runs at {rate:.9g} samples a second; tell the receiver so.", file=sys.stderr)
+            print(
+                f"The USRP runs at {rate:.9g} samples a second; tell the receiver so.",
+                file=sys.stderr,
+            )
         stack.callback(time.sleep, DRAIN_SECONDS)
         return device
     kind = format_of(options.output, options.format)
@@ -73,7 +89,9 @@ def _open_sink(
         require_writable(*written_files(options.output, kind))
         require_distinct(options.file, *written_files(options.output, kind))
     rate = options.rate or (1e6 if kind in ("wav", "sigmf") else None)
-    writer = RecordingWriter(options.output, kind, rate, options.freq, profile.samples_per_symbol)
+    writer = RecordingWriter(
+        options.output, kind, rate, options.freq, profile.samples_per_symbol
+    )
     return FunctionSink(stack.enter_context(writer).write)
 
 
@@ -82,13 +100,21 @@ def run(options: argparse.Namespace) -> int:
     check_device_options(options, options.output)
     if options.repeat == 0 and options.usrp is None and str(options.output) != "-":
         raise ValueError("--repeat 0 would fill the disk; use it with --usrp or -o -")
-    rate = {"samples_per_symbol": options.samples_per_symbol} if options.samples_per_symbol else {}
+    rate = (
+        {"samples_per_symbol": options.samples_per_symbol}
+        if options.samples_per_symbol
+        else {}
+    )
     profile = link_profile(options.profile, **rate)
     raw = options.raw or not profile._settings.length_field
     with contextlib.ExitStack() as stack:
         file = _seekable(options.file, stack)
         size = file.seek(0, 2)
-        frames = -(-size // profile.frame_bytes) if raw else transfer.frame_count(size, profile.frame_bytes)
+        frames = (
+            -(-size // profile.frame_bytes)
+            if raw
+            else transfer.frame_count(size, profile.frame_bytes)
+        )
         if frames == 0:
             raise ValueError(f"{options.file} is empty, so --raw has nothing to send")
         first = _payloads(file, profile, raw)
@@ -102,7 +128,7 @@ def run(options: argparse.Namespace) -> int:
         graph.connect(source, transmitter, sink)
         interrupted = stack.enter_context(shared.interruption())
         bar = stack.enter_context(
-            tqdm(total=frames * options.repeat or None, unit=" bursts", disable=None, leave=False)
+            shared.progress_bar(frames * options.repeat or None, "bursts")
         )
 
         def go_on() -> bool:
@@ -112,8 +138,11 @@ def run(options: argparse.Namespace) -> int:
         run_graph(graph, [b for b in (source, sink) if isinstance(b, Guarded)], go_on)
     bursts = transmitter.packets()
     print(
-        f"Sent {size} bytes in {bursts} burst{'s' * (bursts != 1)} of {profile.burst_samples} "
-        f"samples, at {profile.samples_per_symbol} samples a symbol.",
+        (
+            f"Sent {size} bytes in {bursts} burst{'s' * (bursts != 1)} of"
+            f" {profile.burst_samples} samples, at {profile.samples_per_symbol} samples a"
+            " symbol."
+        ),
         file=sys.stderr,
     )
     return 130 if interrupted.is_set() and options.repeat else 0

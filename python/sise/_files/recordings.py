@@ -28,10 +28,11 @@ def format_of(path: Path, named: Optional[str]) -> str:
     ending = path.suffix[1:].lower()
     if not named and ending not in _BY_ENDING and str(path) != "-":
         raise ValueError(
-            f"cannot tell the format of {path} from its ending; give --format with one of "
+            f"cannot tell the format of {path} from its ending; give --format with"
+            " one of "
             + ", ".join(FORMATS)
         )
-    return named or _BY_ENDING.get(ending, "cf32")
+    return str(named or _BY_ENDING.get(ending, "cf32"))
 
 
 def written_files(path: Path, kind: str) -> list[Path]:
@@ -48,15 +49,21 @@ def open_recording(path: Path, named_format: Optional[str] = None) -> Recording:
         return open_wav(path)
     if str(path) != "-" and (path.is_dir() or not path.exists()):
         path.open("rb").close()  # for the system's own message
-    return Recording(path, _RAW[kind], size=path.stat().st_size if path.is_file() else None)
+    return Recording(
+        path, _RAW[kind], size=path.stat().st_size if path.is_file() else None
+    )
 
 
 class RecordingWriter:
     """SigMF is written as cf32_le, and WAV as 16-bit PCM."""
 
     def __init__(
-        self, path: Path, kind: str, sample_rate: Optional[float],
-        frequency: Optional[float] = None, samples_per_symbol: Optional[float] = None,
+        self,
+        path: Path,
+        kind: str,
+        sample_rate: Optional[float],
+        frequency: Optional[float] = None,
+        samples_per_symbol: Optional[float] = None,
     ) -> None:
         if kind == "wav" and not (sample_rate and 1 <= sample_rate < 2**30):
             raise ValueError("a WAV file needs a sample rate below 1e9; give --rate")
@@ -80,7 +87,9 @@ class RecordingWriter:
             limits = np.iinfo(self._type)
             half = (limits.max - limits.min) / 2
             self.clipped += int(np.count_nonzero(np.abs(parts) > 1))
-            scaled = np.nan_to_num(parts) * math.floor(half) + (half if limits.min == 0 else 0)
+            scaled = np.nan_to_num(parts) * math.floor(half) + (
+                half if limits.min == 0 else 0
+            )
             parts = np.clip(np.rint(scaled), limits.min, limits.max)
         self._file.write(parts.astype(self._type, copy=False).tobytes())
         self.samples += len(samples)

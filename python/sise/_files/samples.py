@@ -33,7 +33,7 @@ class Recording:
         return 2 * int(self.part_type[-1])
 
     def _convert(self, data: bytes) -> Array:
-        data = data[:len(data) - len(data) % self.sample_bytes]
+        data = data[: len(data) - len(data) % self.sample_bytes]
         if self.part_type == "i3":
             wide = np.pad(np.frombuffer(data, np.uint8).reshape(-1, 3), ((0, 0), (1, 0)))
             parts = wide.view("<i4").ravel()

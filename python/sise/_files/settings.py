@@ -26,7 +26,9 @@ def _build(events: Iterable[Any]) -> Any:
         elif isinstance(event, yaml.CollectionStartEvent):
             stack.append([])
             if len(stack) > MAX_DEPTH:
-                raise ValueError(f"line {line}: it nests deeper than {MAX_DEPTH}, the limit")
+                raise ValueError(
+                    f"line {line}: it nests deeper than {MAX_DEPTH}, the limit"
+                )
         elif isinstance(event, yaml.SequenceEndEvent):
             items = stack.pop()
             stack[-1].append(items)
@@ -35,7 +37,9 @@ def _build(events: Iterable[Any]) -> Any:
             stack[-1].append(_by_key(zip(items[::2], items[1::2])))
     documents = [document for document in stack[0] if document != ""]
     if len(documents) != 1 or not isinstance(documents[0], dict):
-        raise ValueError("it must hold lines of 'key: value', with a space after the colon")
+        raise ValueError(
+            "it must hold lines of 'key: value', with a space after the colon"
+        )
     return documents[0]
 
 
@@ -54,7 +58,9 @@ def read_yaml(path: Path, limit: int, what: str) -> dict[str, Any]:
     text = read_text(path, limit, what).expandtabs(4)
     text = text.translate(str.maketrans("\u201c\u201d\u2018\u2019", "\"\"''"))
     try:
-        return dict(_build(yaml.parse(text, getattr(yaml, "CBaseLoader", yaml.BaseLoader))))
+        return dict(
+            _build(yaml.parse(text, getattr(yaml, "CBaseLoader", yaml.BaseLoader)))
+        )
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line + 1 if error.problem_mark else "?"
         raise ValueError(f"{path}: line {line} is not YAML: {error.problem}") from error
@@ -81,7 +87,9 @@ class Section:
         for key in self._values:
             if key not in known:
                 close = difflib.get_close_matches(key[:40], known, 1, 0.5)
-                hint = f"did you mean {close[0]!r}?" if close else f"use {', '.join(known)}"
+                hint = (
+                    f"did you mean {close[0]!r}?" if close else f"use {', '.join(known)}"
+                )
                 raise ValueError(f"unknown key {self._prefix + key[:40]!r}; {hint}")
 
     def __contains__(self, key: str) -> bool:
@@ -117,14 +125,18 @@ class Section:
             raise self.refuse(key, "true or false")
         return not is_absent(value)
 
-    def number(self, key: str, default: Optional[float], low: float, high: float) -> float:
+    def number(
+        self, key: str, default: Optional[float], low: float, high: float
+    ) -> float:
         """Within a range."""
         try:
             value = float(self.get(key, default))
         except (TypeError, ValueError, OverflowError):
             value = math.nan
         if not low <= value <= high:
-            raise self.refuse(key, f"a number from {low:g} to {high:g}, with a decimal point")
+            raise self.refuse(
+                key, f"a number from {low:g} to {high:g}, with a decimal point"
+            )
         return value
 
     def whole(self, key: str, default: Optional[int], low: int, high: int) -> int:

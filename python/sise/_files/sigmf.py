@@ -17,7 +17,9 @@ MAX_METADATA_BYTES = 16 << 20
 
 def _sigmf_file(path: Path, ending: str) -> Path:
     stem = path.with_suffix("") if path.suffix.lower().startswith(".sigmf") else path
-    return stem.with_name(stem.name + (ending.upper() if path.suffix.startswith(".SIGMF") else ending))
+    return stem.with_name(
+        stem.name + (ending.upper() if path.suffix.startswith(".SIGMF") else ending)
+    )
 
 
 def sigmf_files(path: Path) -> list[Path]:
@@ -29,26 +31,38 @@ def _field(section: Json, key: str, least: float, where: Path) -> Optional[float
     value = section.get(key)
     if value is None:
         return None
-    if isinstance(value, bool) or not isinstance(value, (int, float)) or not least <= value < 1e18:
-        raise ValueError(f"{where}: {key} must be a number from {least:g} up, not {str(value)[:40]!r}")
+    if (
+        isinstance(value, bool)
+        or not isinstance(value, (int, float))
+        or not least <= value < 1e18
+    ):
+        raise ValueError(
+            f"{where}: {key} must be a number from {least:g} up, not {str(value)[:40]!r}"
+        )
     return float(value)
 
 
 def _describe_sigmf(metadata: Json, where: Path, data: Path) -> Recording:
     top, captures = metadata.get("global"), metadata.get("captures") or []
     if not isinstance(top, dict) or "core:datatype" not in top:
-        raise ValueError(f"{where} lacks core:datatype in global, so its samples are of no known type")
+        raise ValueError(
+            f"{where} lacks core:datatype in global, so its samples are of no known type"
+        )
     if not isinstance(captures, list) or not all(isinstance(c, dict) for c in captures):
         raise ValueError(f"{where}: captures must be a list of objects")
     datatype = str(top["core:datatype"]).strip().lower()
-    match = re.fullmatch(r"c(?:([iu])(8)(?:_[lb]e)?|(f(?=32|64)|[iu](?=16|32))(\d\d)_([lb])e)", datatype)
+    match = re.fullmatch(
+        r"c(?:([iu])(8)(?:_[lb]e)?|(f(?=32|64)|[iu](?=16|32))(\d\d)_([lb])e)", datatype
+    )
     if not match:
         raise ValueError(
             f"{where}: core:datatype {datatype[:40]!r} is not a complex type such as "
             "cf32_le, ci16_le or cu8"
         )
     if (_field(top, "core:num_channels", 1, where) or 1) != 1:
-        raise ValueError(f"{where} has {top['core:num_channels']} channels; only one is read")
+        raise ValueError(
+            f"{where} has {top['core:num_channels']} channels; only one is read"
+        )
     order = ">" if match[5] == "b" else "<"
     headers: dict[int, int] = {}
     for capture in captures:
@@ -60,7 +74,9 @@ def _describe_sigmf(metadata: Json, where: Path, data: Path) -> Recording:
         f"{order}{match[1] or match[3]}{int(match[2] or match[4]) // 8}",
         size=-int(_field(top, "core:trailing_bytes", 0, where) or 0),
         sample_rate=_field(top, "core:sample_rate", 1e-9, where),
-        frequency=_field(captures[0], "core:frequency", -1e18, where) if captures else None,
+        frequency=(
+            _field(captures[0], "core:frequency", -1e18, where) if captures else None
+        ),
         samples_per_symbol=_field(top, "sise:samples_per_symbol", 1e-9, where),
         headers=headers,
     )
@@ -77,13 +93,19 @@ def _open_archive(path: Path) -> Recording:
             metas = [m for m in members if m.name.endswith(".sigmf-meta")]
             datas = [m for m in members if m.name.endswith(".sigmf-data")]
             if len(metas) != 1 or len(datas) != 1 or metas[0].size > MAX_METADATA_BYTES:
-                raise ValueError(f"{path} must hold one recording, with at most 16 MiB of metadata")
+                raise ValueError(
+                    f"{path} must hold one recording, with at most 16 MiB of metadata"
+                )
             stream = archive.extractfile(metas[0])
             metadata = _parse_metadata(stream.read() if stream else b"", path)
     except tarfile.TarError as error:
-        raise ValueError(f"{path} is not a SigMF archive, which is a plain tar file") from error
+        raise ValueError(
+            f"{path} is not a SigMF archive, which is a plain tar file"
+        ) from error
     found = _describe_sigmf(metadata, path, path)
-    return dataclasses.replace(found, offset=datas[0].offset_data, size=datas[0].size + (found.size or 0))
+    return dataclasses.replace(
+        found, offset=datas[0].offset_data, size=datas[0].size + (found.size or 0)
+    )
 
 
 def open_sigmf(path: Path) -> Recording:
@@ -93,7 +115,9 @@ def open_sigmf(path: Path) -> Recording:
     data, meta = sigmf_files(path)
     if not meta.exists():
         raise ValueError(f"the metadata file {meta} is missing")
-    metadata = _parse_metadata(read_bytes(meta, MAX_METADATA_BYTES, "SigMF metadata"), meta)
+    metadata = _parse_metadata(
+        read_bytes(meta, MAX_METADATA_BYTES, "SigMF metadata"), meta
+    )
     found = _describe_sigmf(metadata, meta, data)
     if not data.is_file():
         # A name inside the metadata is never opened.
@@ -104,11 +128,12 @@ def open_sigmf(path: Path) -> Recording:
 
 
 def sigmf_metadata(
-    sample_rate: Optional[float], frequency: Optional[float],
+    sample_rate: Optional[float],
+    frequency: Optional[float],
     samples_per_symbol: Optional[float],
 ) -> Json:
     """For cf32_le samples. What is not known is left out."""
-    top = {
+    top: Json = {
         "core:datatype": "cf32_le",
         "core:version": "1.0.0",
         "core:recorder": "gr-sise",
@@ -117,6 +142,10 @@ def sigmf_metadata(
         "sise:samples_per_symbol": samples_per_symbol,
     }
     now = datetime.datetime.now(datetime.timezone.utc).strftime("%Y-%m-%dT%H:%M:%S.%fZ")
-    capture = {"core:sample_start": 0, "core:frequency": frequency, "core:datetime": now}
+    capture: Json = {
+        "core:sample_start": 0,
+        "core:frequency": frequency,
+        "core:datetime": now,
+    }
     known = [{k: v for k, v in part.items() if v is not None} for part in (top, capture)]
     return {"global": known[0], "captures": known[1:], "annotations": []}

@@ -16,7 +16,8 @@ _NUMBER = re.compile(
 # "1 + 2i" and NumPy's "1. +2.j" are one number each.
 _SPACED_IMAGINARY = re.compile(rf"(?<=[\d.]) {{0,8}}([+-]) {{0,8}}(?=-?{_UNSIGNED}j)")
 _WRAPPERS = re.compile(
-    r"^[a-z_]\w{0,63} *=|,? ?dtype ?= ?[\w.]+|(?:np\.|numpy\.)?(?:array|(?:complex|float)\d+)(?=\()"
+    r"^[a-z_]\w{0,63} *=|,? ?dtype ?="
+    r" ?[\w.]+|(?:np\.|numpy\.)?(?:array|(?:complex|float)\d+)(?=\()"
 )
 _INDEX_NAMES = {"", "n", "k", "index", "idx", "no", "nr", "tap"}
 _REAL_NAMES = {"re", "real", "i"}
@@ -33,7 +34,10 @@ class _Row(NamedTuple):
 
 def looks_like_numbers(text: str) -> bool:
     """Whether text is meant as taps, rather than as a name or a path."""
-    return re.fullmatch(r"[\d\s.,;+\-\[\]()eEijIJ]*\d[\d\s.,;+\-\[\]()eEijIJ]*", text[:256]) is not None
+    return (
+        re.fullmatch(r"[\d\s.,;+\-\[\]()eEijIJ]*\d[\d\s.,;+\-\[\]()eEijIJ]*", text[:256])
+        is not None
+    )
 
 
 def _tidy(line: str) -> str:
@@ -79,7 +83,11 @@ def _read_rows(lines: list[str]) -> tuple[list[str], list[_Row]]:
         values = [value for value in map(_number, fields) if value is not None]
         if len(values) == len(fields):
             rows += [_Row(number, values)] if values else []
-        elif not rows and not re.match(r"[-+.]*\d", fields[0]) and len(values) <= len(fields) // 2:
+        elif (
+            not rows
+            and not re.match(r"[-+.]*\d", fields[0])
+            and len(values) <= len(fields) // 2
+        ):
             header = line
         else:
             bad = next(field for field in fields if _number(field) is None)
@@ -125,7 +133,7 @@ def _refuse_split_decimals(lines: list[str]) -> None:
 
 def _bracketed_rows(text: str) -> list[str]:
     """A literal's rows, wherever its lines happen to break."""
-    inner = text[text.index("["):]
+    inner = text[text.index("[") :]
     if inner.count("[") > 1:
         rows = re.findall(r"\[([^\[\]]*)\]", inner)
     else:

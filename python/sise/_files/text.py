@@ -17,10 +17,18 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 # What word processors and spreadsheets put in place of plain characters.
-_LOOKALIKES = str.maketrans({
-    "\u2212": "-", "\u2013": "-", "\u00a0": " ", "\u202f": " ", "\u2009": " ",
-    "\ufeff": None, "\u200b": None, "\x1a": None,
-})
+_LOOKALIKES = str.maketrans(
+    {
+        "\u2212": "-",
+        "\u2013": "-",
+        "\u00a0": " ",
+        "\u202f": " ",
+        "\u2009": " ",
+        "\ufeff": None,
+        "\u200b": None,
+        "\x1a": None,
+    }
+)
 
 
 def read_bytes(path: Path, limit: int, what: str) -> bytes:
@@ -67,7 +75,9 @@ def parse_json(text: str, path: Path, what: str) -> Json:
     for token in re.finditer(r'"(?:[^"\\]|\\.)*"?|[\[\]{}]', text):
         depth += (token[0] in "[{") - (token[0] in "]}")
         if depth > MAX_DEPTH:
-            raise ValueError(f"{path} nests deeper than {MAX_DEPTH}, the limit for {what}")
+            raise ValueError(
+                f"{path} nests deeper than {MAX_DEPTH}, the limit for {what}"
+            )
     try:
         content = json.loads(text)
     except ValueError as error:

@@ -25,15 +25,26 @@ def open_wav(path: Path) -> Recording:
             layout = file.read(min(size, 40)) if name == b"fmt " else layout
             file.seek(start + size + size % 2)
         if name != b"data" or len(layout) < 16:
-            raise ValueError(f"{path} is a damaged WAV file: its fmt or data chunk is missing")
+            raise ValueError(
+                f"{path} is a damaged WAV file: its fmt or data chunk is missing"
+            )
         offset = file.tell()
     tag, channels, rate, _, _, bits = struct.unpack_from("<HHIIHH", layout)
     tag = int.from_bytes(layout[24:26], "little") if tag == 0xFFFE else tag
-    types = {(1, 8): "u1", (1, 16): "<i2", (1, 24): "i3", (1, 32): "<i4", (3, 32): "<f4", (3, 64): "<f8"}
+    types = {
+        (1, 8): "u1",
+        (1, 16): "<i2",
+        (1, 24): "i3",
+        (1, 32): "<i4",
+        (3, 32): "<f4",
+        (3, 64): "<f8",
+    }
     if channels != 2:
         raise ValueError(f"{path} has {channels} channels; an IQ WAV file has two")
     if (tag, bits) not in types:
-        raise ValueError(f"{path} is not plain PCM or float, but type {tag} with {bits} bits")
+        raise ValueError(
+            f"{path} is not plain PCM or float, but type {tag} with {bits} bits"
+        )
     # A recorder that was cut off, or that ran past 4 GiB, leaves no usable size.
     length = total - offset if size in (0, _UNKNOWN_SIZE) else min(size, total - offset)
     return Recording(path, types[tag, bits], offset, length, float(rate) or None)
@@ -42,6 +53,17 @@ def open_wav(path: Path) -> Recording:
 def wav_header(rate: int, size: int = _UNKNOWN_SIZE) -> bytes:
     """For `size` bytes of 16-bit PCM."""
     return struct.pack(
-        "<4sI8sIHHIIHH4sI", b"RIFF", min(size + 36, _UNKNOWN_SIZE), b"WAVEfmt ", 16, 1, 2,
-        rate, 4 * rate, 4, 16, b"data", min(size, _UNKNOWN_SIZE),
+        "<4sI8sIHHIIHH4sI",
+        b"RIFF",
+        min(size + 36, _UNKNOWN_SIZE),
+        b"WAVEfmt ",
+        16,
+        1,
+        2,
+        rate,
+        4 * rate,
+        4,
+        16,
+        b"data",
+        min(size, _UNKNOWN_SIZE),
     )

@@ -69,10 +69,14 @@ class burst_receiver(gr.hier_block2):
             gr.io_signature(outputs, outputs, gr.sizeof_gr_complex),
         )
         profile = link_profile(profile)
-        self._detector = _native.burst_detector_cc(profile, samples_per_symbol, sample_rate)
+        self._detector = _native.burst_detector_cc(
+            profile, samples_per_symbol, sample_rate
+        )
         self._decoder = _native.burst_decoder_cc(profile, threads)
         self._unused = blocks.null_sink(gr.sizeof_gr_complex)
-        self.connect(self, self._detector, self._decoder, self if symbols else self._unused)
+        self.connect(
+            self, self._detector, self._decoder, self if symbols else self._unused
+        )
         for port in ("pdus", "failed", "taps"):
             self.message_port_register_hier_out(port)
             self.msg_connect(self._decoder, port, self, port)

@@ -15,9 +15,25 @@ VERSION = 1
 MAX_FILE_BYTES = 4 << 20
 SHIPPED = ("default", "fast", "long")
 KEYS = (
-    "version", "modulation", "code", "crc", "interleaver", "scrambler", "frame_bytes",
-    "frame_bits", "length_field", "preamble", "pilots", "pulse", "samples_per_symbol",
-    "guard", "longest_channel", "max_carrier_offset", "receiver", "iterations", "effort",
+    "version",
+    "modulation",
+    "code",
+    "crc",
+    "interleaver",
+    "scrambler",
+    "frame_bytes",
+    "frame_bits",
+    "length_field",
+    "preamble",
+    "pilots",
+    "pulse",
+    "samples_per_symbol",
+    "guard",
+    "longest_channel",
+    "max_carrier_offset",
+    "receiver",
+    "iterations",
+    "effort",
 )
 _MAX_SEED = 2**64 - 1
 _MAX_SEQUENCE = 1 << 20
@@ -27,10 +43,15 @@ ProfileLike = Union[str, "os.PathLike[str]", Mapping[str, Any], "link_profile"]
 
 def _numbers(section: Section, key: str) -> list[complex]:
     """A list whose items are numbers, complex literals or [re, im]."""
+
     def one(item: Any) -> complex:
         if isinstance(item, (list, tuple)) and len(item) == 2:
             return complex(float(item[0]), float(item[1]))
-        return complex(re.sub(r"i\b", "j", item.lower().replace(" ", "")) if isinstance(item, str) else item)
+        return complex(
+            re.sub(r"i\b", "j", item.lower().replace(" ", ""))
+            if isinstance(item, str)
+            else item
+        )
 
     values = section.get(key)
     try:
@@ -43,7 +64,11 @@ def _numbers(section: Section, key: str) -> list[complex]:
 
 def _bits(section: Section) -> list[int]:
     value = section.get("bits")
-    text = "".join(map(str, value)) if isinstance(value, (list, tuple, np.ndarray)) else value
+    text = (
+        "".join(map(str, value))
+        if isinstance(value, (list, tuple, np.ndarray))
+        else value
+    )
     text = re.sub(r"[\s_,]", "", text).lower() if isinstance(text, str) else ""
     if re.fullmatch("0x[0-9a-f]+", text):
         text = "".join(f"{int(digit, 16):04b}" for digit in text[2:])
@@ -61,7 +86,9 @@ def _known_symbols(
     if kind == "bits":
         bits = _bits(section)
         if len(bits) % points.bits_per_symbol:
-            raise section.refuse("bits", f"whole symbols of {points.bits_per_symbol} bits")
+            raise section.refuse(
+                "bits", f"whole symbols of {points.bits_per_symbol} bits"
+            )
         return list(_native.encode(bits, "none", "none", points))
     return _native.seeded_symbols(section.whole("seed", seed, 0, _MAX_SEED), count)
 
@@ -112,7 +139,9 @@ def _set_format(settings: _native.link_settings, top: Section) -> _native.modula
     code = top.text("code", "rsc:terminated")
     crc = top.text("crc", "none" if ":crc" in code else "crc32")
     if crc != "none" and (":crc" in code or not crc.startswith("crc")):
-        raise top.refuse("crc", "none, crc8, crc16, crc24, crc32 or crc=..., and not in code too")
+        raise top.refuse(
+            "crc", "none, crc8, crc16, crc24, crc32 or crc=..., and not in code too"
+        )
     order = top.get("interleaver")
     if isinstance(order, (list, tuple, np.ndarray)):
         if not all(re.fullmatch("[0-9]{1,9}", str(entry)) for entry in order):
@@ -135,15 +164,21 @@ def _set_training(
 ) -> None:
     settings.preamble, settings.pilot_length = [], 0
     if not is_absent(top.get("preamble", {})):
-        part = Section(top.get("preamble", {}), ("length", "seed", "bits", "symbols"), "preamble")
+        part = Section(
+            top.get("preamble", {}), ("length", "seed", "bits", "symbols"), "preamble"
+        )
         part.one_of("length", "bits", "symbols")
-        settings.preamble = _known_symbols(part, points, 1, part.whole("length", 448, 1, 8192))
+        settings.preamble = _known_symbols(
+            part, points, 1, part.whole("length", 448, 1, 8192)
+        )
     if not is_absent(top.get("pilots", {})):
         keys = ("length", "spacing", "seed", "bits", "symbols")
         part = Section(top.get("pilots", {}), keys, "pilots")
         settings.pilots = _known_symbols(part, points, 2, 1023)
         own = "bits" in part or "symbols" in part
-        settings.pilot_length = part.whole("length", len(settings.pilots) if own else 12, 1, 8192)
+        settings.pilot_length = part.whole(
+            "length", len(settings.pilots) if own else 12, 1, 8192
+        )
         settings.pilot_spacing = part.whole("spacing", 180, 1, _MAX_SEQUENCE)
     leading = len(settings.preamble) or settings.pilot_length
     usual = 64 if leading >= 448 else max(1, leading // 8 - 3)
@@ -155,7 +190,9 @@ def _build(values: Mapping[str, Any]) -> _native.link_settings:
     # The version first: a later one may have keys that this one does not know.
     version = next((v for k, v in values.items() if str(k).lower() == "version"), VERSION)
     if str(version).strip() not in (str(VERSION), f"{VERSION}.0"):
-        raise ValueError(f"it has version {str(version)[:20]}; this gr-sise reads {VERSION}")
+        raise ValueError(
+            f"it has version {str(version)[:20]}; this gr-sise reads {VERSION}"
+        )
     top = Section(values, KEYS)
     settings = _native.link_settings()
     _set_training(settings, top, _set_format(settings, top))
@@ -215,11 +252,15 @@ class link_profile:
             values = read_yaml(_locate(source), MAX_FILE_BYTES, "a link profile")
             where = f"profile {os.fspath(source)}"
         else:
-            raise ValueError("profile must be a name, a path, a dictionary or a link_profile")
+            raise ValueError(
+                "profile must be a name, a path, a dictionary or a link_profile"
+            )
         if "frame_bits" in changes or "frame_bytes" in changes:
             values = {k: v for k, v in values.items() if not k.startswith("frame_")}
         pulse = values.get("pulse")
-        own_taps = isinstance(pulse, Mapping) and "taps" in pulse and "pulse" not in changes
+        own_taps = (
+            isinstance(pulse, Mapping) and "taps" in pulse and "pulse" not in changes
+        )
         if own_taps and "samples_per_symbol" in changes:
             raise ValueError(f"{where}: its pulse.taps fix samples_per_symbol")
         self._values = {**values, **changes}

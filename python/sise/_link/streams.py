@@ -12,7 +12,7 @@ from .._types import Array, Json
 
 
 class Guarded:
-    """Keeps an exception for the main thread. In a block's own it would hang the graph."""
+    """Keeps an exception for the main thread. In a block's, it hangs the graph."""
 
     error: Optional[Exception] = None
 
@@ -24,7 +24,6 @@ class IteratorSource(gr.sync_block, Guarded):
         gr.sync_block.__init__(self, "iterator_source", None, [item])
         self._arrays = iter(arrays)
         self._rest: Array = np.zeros(0, item)
-        
 
     def work(self, _: list[Array], outputs: list[Array]) -> int:
         """Called by the scheduler."""
@@ -71,7 +70,9 @@ class PduSink(gr.basic_block, Guarded):
         """Called by the scheduler."""
         try:
             facts = {
-                key: pmt.to_python(pmt.dict_ref(pmt.car(pdu), pmt.intern(key), pmt.PMT_NIL))
+                key: pmt.to_python(
+                    pmt.dict_ref(pmt.car(pdu), pmt.intern(key), pmt.PMT_NIL)
+                )
                 for key in ("snr_db", "carrier_offset", "iterations")
             }
             self._take(facts, bytes(pmt.u8vector_elements(pmt.cdr(pdu))))
@@ -86,7 +87,9 @@ def run_graph(
     watched = list(guarded)
     graph.start()
     # Not graph.wait(), which keeps Ctrl-C for itself.
-    waiter = threading.Thread(target=gr.top_block_wait_unlocked, args=[graph._impl], daemon=True)
+    waiter = threading.Thread(
+        target=gr.top_block_wait_unlocked, args=[graph._impl], daemon=True
+    )
     waiter.start()
     try:
         while waiter.is_alive() and not any(b.error for b in watched) and go_on():

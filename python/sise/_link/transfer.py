@@ -44,7 +44,9 @@ def split_file(file: IO[bytes], frame_bytes: int) -> Iterator[bytes]:
     size = file.seek(0, os.SEEK_END)
     count = frame_count(size, frame_bytes)
     if size > MAX_FILE_BYTES or count >= 2**32:
-        raise ValueError(f"the file has {size} bytes; the limit is 64 GiB, and 2^32 frames")
+        raise ValueError(
+            f"the file has {size} bytes; the limit is 64 GiB, and 2^32 frames"
+        )
     crc = _checksum(file)
     file.seek(0)
     return (
@@ -112,11 +114,18 @@ class Assembler:
 
     def add(self, payload: bytes) -> None:
         """Frames of another file, or of none, are counted and left out."""
-        version, crc, number, size_bytes = _HEADER.unpack_from(payload.ljust(HEADER_BYTES))
+        version, crc, number, size_bytes = _HEADER.unpack_from(
+            payload.ljust(HEADER_BYTES)
+        )
         size = int.from_bytes(size_bytes, "big")
         frames = frame_count(size, self._frame_bytes)
         sound = version == VERSION and len(payload) == self._frame_bytes
-        if not sound or number >= frames or size > MAX_FILE_BYTES or self._identity not in (None, (crc, size)):
+        if (
+            not sound
+            or number >= frames
+            or size > MAX_FILE_BYTES
+            or self._identity not in (None, (crc, size))
+        ):
             self.foreign += 1
             return
         self._identity, self.size, self.frames = (crc, size), size, frames
@@ -126,11 +135,11 @@ class Assembler:
         start = number * self.piece_bytes
         file = self._output.open()
         file.seek(start)
-        file.write(payload[HEADER_BYTES:][:size - start])
+        file.write(payload[HEADER_BYTES:][: size - start])
         self.received += 1
         low = place - (place > 0)
-        near = self._edges[low:place + 1]
-        self._edges[low:place + 1] = sorted(set(near) ^ {number, number + 1})
+        near = self._edges[low : place + 1]
+        self._edges[low : place + 1] = sorted(set(near) ^ {number, number + 1})
 
     def gaps(self) -> list[range]:
         """The frames that have not come."""

@@ -23,25 +23,29 @@ AFFORDABLE_BRANCHES = 4096
 
 
 def response_db(taps: Array) -> tuple[Array, Array]:
-    """Frequency in cycles a symbol, and power against its mean. Real taps give 0 to 0.5."""
+    """Cycles a symbol, and power against its mean. Real taps give 0 to 0.5."""
     rows = np.atleast_2d(taps).astype(complex)
     size = max(4096, 16 * rows.shape[1])
     power = np.sum(np.abs(np.fft.fft(rows, size)) ** 2, axis=0)
     level = 10 * np.log10(np.maximum(power / power.mean(), 1e-12))
     if not np.any(rows.imag):
-        return np.arange(size // 2 + 1) / size, level[:size // 2 + 1]
-    return np.fft.fftshift(np.fft.fftfreq(size)), np.fft.fftshift(level)
+        return np.arange(size // 2 + 1) / size, level[: size // 2 + 1]
+    return np.fft.fftshift(np.fft.fftfreq(size, 1.0)), np.fft.fftshift(level)
 
 
 def nulls(taps: Array) -> list[Json]:
     """The deepest point of each dip below NULL_DB."""
     frequency, level = response_db(taps)
     padded = np.pad(level, 1, "reflect" if frequency[0] == 0 else "wrap")
-    dips = np.flatnonzero((level <= padded[:-2]) & (level <= padded[2:]) & (level < NULL_DB))
+    dips = np.flatnonzero(
+        (level <= padded[:-2]) & (level <= padded[2:]) & (level < NULL_DB)
+    )
     # Several bins of one very deep null may all sit on the floor.
     groups = np.split(dips, np.flatnonzero(np.diff(dips) > 1) + 1) if len(dips) else []
     middles = [group[len(group) // 2] for group in groups]
-    return [{"frequency": float(frequency[i]), "depth_db": float(level[i])} for i in middles]
+    return [
+        {"frequency": float(frequency[i]), "depth_db": float(level[i])} for i in middles
+    ]
 
 
 def trellis_branches(experiment: Experiment) -> float:
@@ -82,7 +86,9 @@ def _limiting(experiment: Experiment, snr_db: float) -> list[Json]:
         {
             "equalizer": name,
             "snr_db": 10 * math.log10(snrs[name]),
-            "information": _native.alphabet_information(experiment.alphabet(), snrs[name]),
+            "information": _native.alphabet_information(
+                experiment.alphabet(), snrs[name]
+            ),
         }
         for name in ("ti-le", "ti-dfe", "ti-bidfe", "qti-le", "qti-dfe", "qti-bidfe")
         if name in snrs
@@ -116,7 +122,7 @@ def _recommend(rows: list[Json], snr_db: Optional[float]) -> Optional[str]:
     else:
         fit = [row for row in rows if row["decodes"] and row["needs_db"] <= snr_db - 0.5]
         fit = fit or [row for row in rows if row["decodes"]]
-    return max(fit, key=lambda row: row["msym_per_s"])["receiver"] if fit else None
+    return max(fit, key=lambda row: float(row["msym_per_s"]))["receiver"] if fit else None
 
 
 def analyze(experiment: Experiment, snr_db: Optional[float], workers: Workers) -> Json:

@@ -39,10 +39,24 @@ class Case(NamedTuple):
 
 _ITPP = "IT++ log-MAP turbo equalizer"
 CASES = (
-    Case("qti-le", "h2", 10, "qti-le", 0, "gr-digital linear_equalizer",
-         lambda taps, noise: peers.gr_digital(taps, noise, False)),
-    Case("qti-dfe", "h2", 10, "qti-dfe", 0, "gr-digital decision_feedback_equalizer",
-         lambda taps, noise: peers.gr_digital(taps, noise, True)),
+    Case(
+        "qti-le",
+        "h2",
+        10,
+        "qti-le",
+        0,
+        "gr-digital linear_equalizer",
+        lambda taps, noise: peers.gr_digital(taps, noise, False),
+    ),
+    Case(
+        "qti-dfe",
+        "h2",
+        10,
+        "qti-dfe",
+        0,
+        "gr-digital decision_feedback_equalizer",
+        lambda taps, noise: peers.gr_digital(taps, noise, True),
+    ),
     Case("map", "h2", 7, "map", 0, "gr-trellis siso_combined_f", peers.gr_trellis),
     Case("turbo-h2", "h2", 8, SISE, 20, _ITPP, peers.itpp_turbo),
     Case("turbo-h3", "h3", 11.5, SISE, 20, _ITPP, peers.itpp_turbo),
@@ -68,7 +82,8 @@ def run_case(case: Case, rounds: int) -> Json:
     best = np.zeros(3)
     for _ in range(rounds):
         ours = [
-            setup.symbols / _native.time_passes(setup, case.receiver, case.iterations, new, 0.1)
+            setup.symbols
+            / _native.time_passes(setup, case.receiver, case.iterations, new, 0.1)
             for new in (False, True)
         ]
         best = np.maximum(best, np.array([*ours, peer() if peer else 0]) / 1e6)
@@ -90,7 +105,11 @@ def scaling(receiver: str, rounds: int) -> Json:
         [_native.time_passes(setup, receiver, 4, False, 0.05) for setup in setups]
         for _ in range(rounds)
     ]
-    return {"receiver": receiver, "symbols": lengths, "seconds": np.min(times, 0).tolist()}
+    return {
+        "receiver": receiver,
+        "symbols": lengths,
+        "seconds": np.min(times, 0).tolist(),
+    }
 
 
 def _bursts_through_h2(count: int, profile: link_profile) -> Array:
@@ -101,7 +120,7 @@ def _bursts_through_h2(count: int, profile: link_profile) -> Array:
     graph.run()
     sent = np.array(sink.data())
     energy = np.sum(np.abs(sent) ** 2) / (count * profile.burst_symbols)
-    heard = np.convolve(sent, np.kron(channel_taps("h2"), [1, 0]))[:len(sent)]
+    heard = np.convolve(sent, np.kron(channel_taps("h2"), [1, 0]))[: len(sent)]
     heard *= np.exp(1j * np.pi * 0.005 * np.arange(len(heard)))
     noise = random.standard_normal(2 * len(heard)).view(complex)
     heard += noise * np.sqrt(energy * 10 ** (-LINK_ESN0_DB / 10) / 2)
@@ -141,7 +160,7 @@ def link(rounds: int) -> Json:
 
     arrivals.clear()
     _receive(paced(), arrivals)
-    latency = 1e3 * (np.array(arrivals[:len(ends)]) - ends[:len(arrivals)])
+    latency = 1e3 * (np.array(arrivals[: len(ends)]) - ends[: len(arrivals)])
     return {
         "esn0_db": LINK_ESN0_DB,
         "mbaud": mbaud,

@@ -31,11 +31,16 @@ def measure(
         for name in receivers
     ]
     curves = [
-        [pool.submit(_native.equalizer_transfer, setup, name, x, curve_frames) for x in grid]
+        [
+            pool.submit(_native.equalizer_transfer, setup, name, x, curve_frames)
+            for x in grid
+        ]
         for name in receivers
     ]
     fine = [float(x) for x in np.linspace(0, 1, 2 * points - 1)]
-    decoder = [pool.submit(_native.decoder_transfer, setup, x, curve_frames) for x in fine]
+    decoder = [
+        pool.submit(_native.decoder_transfer, setup, x, curve_frames) for x in fine
+    ]
     return {
         "format": FORMAT,
         "version": VERSION,

@@ -71,8 +71,16 @@ class Experiment:
     def setup(self, snr_db: float) -> _native.trial_setup:
         """For the kernels."""
         return _native.trial_setup(
-            self.tap_array(), self.noise_weights, snr_db, self.code, self.interleaver,
-            self.alphabet(), self.message_bits, self.seed, self.mismatch, self.fading,
+            self.tap_array(),
+            self.noise_weights,
+            snr_db,
+            self.code,
+            self.interleaver,
+            self.alphabet(),
+            self.message_bits,
+            self.seed,
+            self.mismatch,
+            self.fading,
         )
 
     def bits_per_symbol(self) -> float:
@@ -87,15 +95,21 @@ class Experiment:
     def without_isi(self) -> "Experiment":
         """Each sub-channel's energy in one tap."""
         norms = np.linalg.norm(self.tap_array(), axis=1, keepdims=True)
-        return dataclasses.replace(self, taps=[to_pairs(row) for row in norms], mismatch=0)
+        return dataclasses.replace(
+            self, taps=[to_pairs(row) for row in norms], mismatch=0
+        )
 
     def runner(self, receiver: str, snr_db: float) -> _native.error_rate_experiment:
         """Besides receivers: no-isi, ideal, and ideal- with an equalizer's name."""
         source = self.without_isi() if receiver == "no-isi" else self
         name = {"no-isi": "qti-le", "ideal": "ideal-qti-le"}.get(receiver, receiver)
         return _native.error_rate_experiment(
-            source.setup(snr_db), name, self.iterations, self.self_iterations,
-            self.early_stop, self.effort,
+            source.setup(snr_db),
+            name,
+            self.iterations,
+            self.self_iterations,
+            self.early_stop,
+            self.effort,
         )
 
 

@@ -49,28 +49,41 @@ def _filters(structure: str, start_db: float) -> dict[str, float]:
 _H2_BOUNDS = {"map": 5.0, "ideal": 3.0}
 BER_FIGURES = {
     "ber-h1-uncoded": BerFigure(
-        "Uncoded, on h1", "h1",
-        dict.fromkeys(("bad", "sise:ti-bidfe+qti-le", "ideal-bad", "map"), 9.0), 17, "none",
+        "Uncoded, on h1",
+        "h1",
+        dict.fromkeys(("bad", "sise:ti-bidfe+qti-le", "ideal-bad", "map"), 9.0),
+        17,
+        "none",
     ),
     "ber-h2-le": BerFigure(
-        "LE-based turbo equalizers on h2", "h2",
-        {**_filters("le", 8), **_sise("qti-le+ti-bidfe", 7.5), **_H2_BOUNDS}, 14,
+        "LE-based turbo equalizers on h2",
+        "h2",
+        {**_filters("le", 8), **_sise("qti-le+ti-bidfe", 7.5), **_H2_BOUNDS},
+        14,
     ),
     "ber-h2-dfe": BerFigure(
-        "DFE-based turbo equalizers on h2", "h2",
-        {**_filters("dfe", 8), **_sise("qti-dfe+qti-le", 7.5), **_H2_BOUNDS}, 13,
+        "DFE-based turbo equalizers on h2",
+        "h2",
+        {**_filters("dfe", 8), **_sise("qti-dfe+qti-le", 7.5), **_H2_BOUNDS},
+        13,
     ),
     "ber-h2-bidfe": BerFigure(
-        "BiDFE-based turbo equalizers on h2", "h2",
-        {**_filters("bidfe", 6.5), **_sise("ti-bidfe+qti-le", 6.5), **_H2_BOUNDS}, 12,
+        "BiDFE-based turbo equalizers on h2",
+        "h2",
+        {**_filters("bidfe", 6.5), **_sise("ti-bidfe+qti-le", 6.5), **_H2_BOUNDS},
+        12,
     ),
     "ber-h3-bidfe": BerFigure(
-        "BiDFE-based turbo equalizers on h3", "h3",
-        {**_filters("bidfe", 10), **_sise("ti-bidfe+qti-le", 10), "map": 7.5, "ideal": 3}, 16,
+        "BiDFE-based turbo equalizers on h3",
+        "h3",
+        {**_filters("bidfe", 10), **_sise("ti-bidfe+qti-le", 10), "map": 7.5, "ideal": 3},
+        16,
     ),
     "ber-h4-le": BerFigure(
-        "LE-based turbo equalizers on h4, with and without tap mismatch", "h4",
-        {"qti-le": 5.0, "sise2:qti-le+qti-dfe": 5.0, "no-isi": 3.0}, 10,
+        "LE-based turbo equalizers on h4, with and without tap mismatch",
+        "h4",
+        {"qti-le": 5.0, "sise2:qti-le+qti-dfe": 5.0, "no-isi": 3.0},
+        10,
         mismatched=("qti-le", "sise2:qti-le+qti-dfe"),
     ),
 }
@@ -86,7 +99,12 @@ class Paper:
     """Draws figures into a folder, and goes on from the counts that it finds there."""
 
     def __init__(
-        self, folder: Path, depth: Depth, seed: int, workers: Workers, jobs: int,
+        self,
+        folder: Path,
+        depth: Depth,
+        seed: int,
+        workers: Workers,
+        jobs: int,
         go_on: Callable[[], bool],
     ) -> None:
         self._folder = folder

@@ -27,22 +27,39 @@ class Itpp:
             library.omp_set_num_threads(1)
         doubles = np.ctypeslib.ndpointer(np.float64, flags="C")
         count, number = ctypes.c_int, ctypes.c_double
-        self._equalize, self._decode = library.sise_itpp_equalize, library.sise_itpp_decode
-        self._equalize.argtypes = [doubles, count, doubles, count, number, doubles, doubles]
+        self._equalize, self._decode = (
+            library.sise_itpp_equalize,
+            library.sise_itpp_decode,
+        )
+        self._equalize.argtypes = [
+            doubles,
+            count,
+            doubles,
+            count,
+            number,
+            doubles,
+            doubles,
+        ]
         self._decode.argtypes = [doubles, count, doubles]
 
     @classmethod
     def load(cls) -> Optional["Itpp"]:
         """None where gr-sise was built without IT++."""
         try:
-            return cls(ctypes.CDLL(str(Path(_native.__file__).with_name("libitpp_peer.so"))))
+            return cls(
+                ctypes.CDLL(str(Path(_native.__file__).with_name("libitpp_peer.so")))
+            )
         except OSError:
             return None
 
-    def equalize(self, received: Array, taps: Array, noise_var: float, prior: Array) -> Array:
+    def equalize(
+        self, received: Array, taps: Array, noise_var: float, prior: Array
+    ) -> Array:
         """Extrinsic LLRs."""
         out = np.empty(len(prior))
-        self._equalize(received, len(prior), taps.astype(float), len(taps), noise_var, prior, out)
+        self._equalize(
+            received, len(prior), taps.astype(float), len(taps), noise_var, prior, out
+        )
         return out
 
     def decode(self, llr: Array) -> Array:
@@ -61,10 +78,15 @@ def _frame(taps: Array, noise_var: float) -> tuple[Array, Array]:
 
 def _in_flowgraph(make: Callable[[], Any], inputs: list[Array], frames: int) -> Timer:
     """Each input is one frame's worth, and is repeated."""
+
     def run() -> float:
         graph, block = gr.top_block(), make()
         for port, values in enumerate(inputs):
-            kind = blocks.vector_source_c if np.iscomplexobj(values) else blocks.vector_source_f
+            kind = (
+                blocks.vector_source_c
+                if np.iscomplexobj(values)
+                else blocks.vector_source_f
+            )
             size = 8 if np.iscomplexobj(values) else 4
             head = blocks.head(size, frames * len(values))
             graph.connect(kind(values.tolist(), True), head, (block, port))
@@ -73,6 +95,7 @@ def _in_flowgraph(make: Callable[[], Any], inputs: list[Array], frames: int) -> 
         start = time.perf_counter()
         graph.run()
         return frames * FRAME / (time.perf_counter() - start)
+
     return run
 
 
@@ -81,11 +104,14 @@ def gr_digital(taps: Array, noise_var: float, feedback: bool) -> Timer:
     symbols, received = _frame(taps, noise_var)
 
     def make() -> Any:
-        rule = digital.adaptive_algorithm_lms(digital.constellation_bpsk().base(), 0.005).base()
+        rule = digital.adaptive_algorithm_lms(
+            digital.constellation_bpsk().base(), 0.005
+        ).base()
         if feedback:
             return digital.decision_feedback_equalizer(21, 6, 1, rule, True, [], "")
         return digital.linear_equalizer(27, 1, rule, True, [], "")
-    return _in_flowgraph(make, [received[:len(symbols)].astype(complex)], 120)
+
+    return _in_flowgraph(make, [received[: len(symbols)].astype(complex)], 120)
 
 
 def gr_trellis(taps: Array, noise_var: float) -> Timer:
@@ -96,9 +122,18 @@ def gr_trellis(taps: Array, noise_var: float) -> Timer:
 
     def make() -> Any:
         return trellis.siso_combined_f(
-            trellis.fsm(2, len(taps)), FRAME, -1, -1, True, False,
-            trellis.TRELLIS_SUM_PRODUCT, 1, table.tolist(), digital.TRELLIS_EUCLIDEAN,
+            trellis.fsm(2, len(taps)),
+            FRAME,
+            -1,
+            -1,
+            True,
+            False,
+            trellis.TRELLIS_SUM_PRODUCT,
+            1,
+            table.tolist(),
+            digital.TRELLIS_EUCLIDEAN,
         )
+
     return _in_flowgraph(make, [np.zeros(2 * FRAME), received], 8)
 
 
@@ -114,6 +149,9 @@ def itpp_turbo(taps: Array, noise_var: float) -> Optional[Timer]:
         prior = np.zeros(FRAME)
         start = time.perf_counter()
         for _ in range(4):
-            prior = peer.decode(peer.equalize(received, taps, noise_var, prior)[back])[order]
+            prior = peer.decode(peer.equalize(received, taps, noise_var, prior)[back])[
+                order
+            ]
         return 4 * FRAME / (time.perf_counter() - start)
+
     return run if peer else None

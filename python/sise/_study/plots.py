@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Figures. Curves differ in marker and dashes, so they read in greyscale too."""
 
-import itertools
+from itertools import cycle
 from pathlib import Path
 from typing import Any, Iterator, Mapping, Optional, Sequence
 
@@ -27,10 +27,14 @@ def require_picture(path: Optional[Path]) -> None:
 
 def styles() -> Iterator[Json]:
     """One for each curve."""
-    for colour, marker, dashes in zip(*map(itertools.cycle, (_COLOURS, _MARKERS, _DASHES))):
+    for colour, marker, dashes in zip(cycle(_COLOURS), cycle(_MARKERS), cycle(_DASHES)):
         yield {
-            "color": colour, "marker": marker, "linestyle": dashes, "linewidth": 1.3,
-            "markersize": 5.5, "markerfacecolor": "white",
+            "color": colour,
+            "marker": marker,
+            "linestyle": dashes,
+            "linewidth": 1.3,
+            "markersize": 5.5,
+            "markerfacecolor": "white",
         }
 
 
@@ -48,8 +52,12 @@ def finish(figure: Figure, axes: Any, path: Path, extra: Sequence[Any] = ()) -> 
     handles = axes.get_legend_handles_labels()[0] + list(extra)
     if handles:
         axes.legend(
-            handles=handles, loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False,
-            fontsize=9, handlelength=3.5,
+            handles=handles,
+            loc="upper left",
+            bbox_to_anchor=(1.01, 1),
+            frameon=False,
+            fontsize=9,
+            handlelength=3.5,
         )
     figure.savefig(path, dpi=130)
 
@@ -81,11 +89,17 @@ def plot_ber(
         axes.plot(x[~seen], high[~seen], **{**style, "linestyle": "none"})
         for at, bound in zip(x[~seen], high[~seen]):
             arrow = {"arrowstyle": "<-", "color": style["color"], "shrinkB": 3}
-            axes.annotate("", (at, bound), (0, -20), textcoords="offset points", arrowprops=arrow)
+            axes.annotate(
+                "", (at, bound), (0, -20), textcoords="offset points", arrowprops=arrow
+            )
         bounded = bounded or not seen.all()
     lowest = min(row["ber"] or row["ber_high"] for row in rows)
-    axes.set_ylim(max(floor, lowest / 4), min(1.0, 2 * max(row["ber_high"] for row in rows)))
-    key = Line2D([], [], color="0.3", marker=r"$\downarrow$", linestyle="none", markersize=10)
+    axes.set_ylim(
+        max(floor, lowest / 4), min(1.0, 2 * max(row["ber_high"] for row in rows))
+    )
+    key = Line2D(
+        [], [], color="0.3", marker=r"$\downarrow$", linestyle="none", markersize=10
+    )
     key.set_label("no error: upper bound")
     finish(figure, axes, path, [key] if bounded else [])
 
@@ -133,7 +147,9 @@ def plot_responses(path: Path, channels: Mapping[str, Array], title: str) -> Non
     lowest = -10.0
     for (name, taps), style in zip(channels.items(), styles()):
         frequency, level = response_db(taps)
-        axes.plot(frequency, level, label=name.replace("$", r"\$"), markevery=0.12, **style)
+        axes.plot(
+            frequency, level, label=name.replace("$", r"\$"), markevery=0.12, **style
+        )
         lowest = min(lowest, level.min() - 3)
     axes.set_ylim(bottom=max(-60, lowest), top=axes.dataLim.y1 + 3)
     axes.margins(x=0)
@@ -144,16 +160,25 @@ def plot_tradeoff(path: Path, channels: Mapping[str, Sequence[Json]]) -> None:
     """Needed SNR against speed, a panel for each channel. Best is bottom right."""
     figure = Figure((2.4 + 3.7 * len(channels), 4.6), layout="constrained")
     panels = figure.subplots(1, len(channels), squeeze=False)[0]
-    names = list(dict.fromkeys(row["receiver"] for rows in channels.values() for row in rows))
+    names = list(
+        dict.fromkeys(row["receiver"] for rows in channels.values() for row in rows)
+    )
     looks = {
         name: {
-            "marker": "os^DvP*X"[i // 2 % 8], "color": _COLOURS[i // 2 % len(_COLOURS)],
-            "fillstyle": ("none", "full")[i % 2], "linestyle": "none", "markersize": 8,
+            "marker": "os^DvP*X"[i // 2 % 8],
+            "color": _COLOURS[i // 2 % len(_COLOURS)],
+            "fillstyle": ("none", "full")[i % 2],
+            "linestyle": "none",
+            "markersize": 8,
         }
         for i, name in enumerate(names)
     }
     for axes, (title, rows) in zip(panels, channels.items()):
-        axes.set(xscale="log", xlabel="Speed on one core (Msym/s)", ylabel="SNR for 10 % stalls (dB)")
+        axes.set(
+            xscale="log",
+            xlabel="Speed on one core (Msym/s)",
+            ylabel="SNR for 10 % stalls (dB)",
+        )
         axes.set_title(title.replace("$", r"\$"), fontsize=11)
         axes.grid(color="0.88", linewidth=0.6)
         axes.xaxis.set_major_formatter("{x:g}")

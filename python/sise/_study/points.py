@@ -34,7 +34,9 @@ class Point:
         # A frame that has stopped keeps its errors through the later iterations.
         earlier = self.errors_by_iteration
         earlier += [self.bit_errors] * (len(frame.errors_by_iteration) - len(earlier))
-        pairs = zip_longest(earlier, frame.errors_by_iteration, fillvalue=frame.bit_errors)
+        pairs = zip_longest(
+            earlier, frame.errors_by_iteration, fillvalue=frame.bit_errors
+        )
         self.errors_by_iteration = [total + errors for total, errors in pairs]
         if frame.bit_errors and len(self.failed_frames) < LISTED_FAILURES:
             self.failed_frames.append(self.frames)
@@ -89,4 +91,5 @@ class Point:
 
     def _nearest_failing(self, others: Sequence["Point"]) -> Optional["Point"]:
         failing = [p for p in others if p.receiver == self.receiver and p.bit_errors]
-        return min(failing, key=lambda p: abs(p.snr_db - self.snr_db), default=None)
+        failing.sort(key=lambda p: abs(p.snr_db - self.snr_db))
+        return failing[0] if failing else None

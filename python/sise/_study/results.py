@@ -18,9 +18,22 @@ FORMAT = "gr-sise-ber"
 VERSION = 1
 MAX_FILE_BYTES = 256 << 20
 _COLUMNS = (
-    "receiver", "snr_db", "ebn0_db", "frames", "bits", "bit_errors", "frame_errors",
-    "stalled_frames", "ber", "ber_low", "ber_high", "fer", "fer_low", "fer_high",
-    "mean_iterations", "seconds",
+    "receiver",
+    "snr_db",
+    "ebn0_db",
+    "frames",
+    "bits",
+    "bit_errors",
+    "frame_errors",
+    "stalled_frames",
+    "ber",
+    "ber_low",
+    "ber_high",
+    "fer",
+    "fer_low",
+    "fer_high",
+    "mean_iterations",
+    "seconds",
 )
 
 
@@ -42,12 +55,15 @@ def describe(experiment: Experiment, points: Sequence[Point]) -> list[Json]:
 
 def save_json(path: Path, experiment: Experiment, points: Sequence[Point]) -> None:
     """Everything needed to plot the sweep or go on with it."""
-    write_json(path, {
-        "format": FORMAT,
-        "version": VERSION,
-        "settings": dataclasses.asdict(experiment),
-        "points": describe(experiment, points),
-    })
+    write_json(
+        path,
+        {
+            "format": FORMAT,
+            "version": VERSION,
+            "settings": dataclasses.asdict(experiment),
+            "points": describe(experiment, points),
+        },
+    )
 
 
 def save_csv(path: Path, experiment: Experiment, points: Sequence[Point]) -> None:
@@ -65,7 +81,9 @@ def _point(row: Json) -> Point:
         if not isinstance(value, (int, float) if kind is float else kind):
             raise TypeError(name)
         counts = value.values() if kind is dict else value if kind is list else []
-        if any(not isinstance(n, int) or n < 0 for n in ([value] if kind is int else counts)):
+        if any(
+            not isinstance(n, int) or n < 0 for n in ([value] if kind is int else counts)
+        ):
             raise TypeError(name)
     return Point(**{field.name: row[field.name] for field in dataclasses.fields(Point)})
 
@@ -89,7 +107,7 @@ def load_points(path: Path, experiment: Experiment) -> list[Point]:
         raise ValueError(f"{path} is damaged: {error} is missing or wrong") from error
     if differing:
         raise ValueError(
-            f"{path} comes from other settings ({', '.join(differing)}); repeat the first "
-            "run's options, or start a new file"
+            f"{path} comes from other settings ({', '.join(differing)}); repeat the first"
+            " run's options, or start a new file"
         )
     return points

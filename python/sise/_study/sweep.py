@@ -43,9 +43,16 @@ def run_point(
             depth = workers.depth()
             while len(tasks) < depth and submitted < stop.frames:
                 count = min(size, -((submitted - stop.frames) // depth))
-                tasks.append(workers.executor.submit(
-                    run_frames, experiment, point.receiver, point.snr_db, submitted, count
-                ))
+                tasks.append(
+                    workers.executor.submit(
+                        run_frames,
+                        experiment,
+                        point.receiver,
+                        point.snr_db,
+                        submitted,
+                        count,
+                    )
+                )
                 submitted += count
             if not concurrent.futures.wait([tasks[0]], timeout=0.2).done:
                 continue
@@ -61,7 +68,7 @@ def run_point(
 
 
 class Threshold(NamedTuple):
-    """The SNR from which at most a tenth of the frames stall, and the speed 1 dB above."""
+    """The SNR at which a tenth of the frames stall, and the speed 1 dB above."""
 
     snr_db: float
     msym_per_s: float
@@ -79,6 +86,7 @@ def find_threshold(
 
     It climbs because a DFE may stall again at high SNR.
     """
+
     def works(snr_db: float) -> bool:
         point = Point(receiver, snr_db)
         run_point(experiment, point, Stop(frames, None, frames // 10 + 1), workers)

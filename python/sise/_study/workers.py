@@ -31,7 +31,7 @@ def _cluster(address: str) -> Iterator[Workers]:
         # Dask runs a lost worker's tasks again. Each comes back once, as its future.
         yield Workers(
             client.get_executor(pure=False),
-            lambda: 2 * max(1, sum(client.nthreads().values())),
+            lambda: 2 * max(1, int(sum(client.nthreads().values()))),
             1.0,
         )
 
