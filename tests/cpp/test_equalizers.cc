@@ -102,9 +102,9 @@ TEST_P(Every, SolvesQpskOnRealTapsAsTwoBpskRails)
 {
     const cfloat turn = std::polar(1.0F, 0.9F);
     const auto real_taps = channel::named_taps("proakis-c");
-    std::vector<cfloat> taps;
-    for (const float tap : real_taps) {
-        taps.push_back(tap * turn);
+    std::vector<cfloat> taps(real_taps.begin(), real_taps.end());
+    for (cfloat& tap : taps) {
+        tap *= turn;
     }
     const auto both = random_frame({ taps, 0.1 }, "qpsk", true, 90, 1, 6);
     const auto llrs = equalize(GetParam(), both);

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "conversions.h"
+#include "block_class.h"
 #include "model/checks.h"
 
 #include <gnuradio/sise/combiner.h>
@@ -16,15 +16,10 @@ using namespace py::literals;
 
 namespace {
 
-template <typename Block, typename Base>
-using block_class =
-    py::class_<Block, Base, gr::block, gr::basic_block, std::shared_ptr<Block>>;
-
-const auto length_tag = [] { return "length_tag"_a = "packet_len"; };
 
 void bind_bases(py::module_& module)
 {
-    py::class_<packet_block, gr::block, gr::basic_block, std::shared_ptr<packet_block>>(
+    block_class<packet_block>(
         module, "packet_block", "What every tagged-stream block of this module has.")
         .def("packets", &packet_block::packets, "Packets passed on so far.")
         .def("dropped", &packet_block::dropped, "Bad packets dropped so far.");

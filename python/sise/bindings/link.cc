@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "conversions.h"
+#include "block_class.h"
 #include "link/burst_layout.h"
 #include "link/resampler.h"
 
@@ -23,9 +23,6 @@ link_profile to_profile(py::handle value)
         .cast<link_profile>();
 }
 
-template <typename Block, typename... Bases>
-using block_class =
-    py::class_<Block, Bases..., gr::block, gr::basic_block, std::shared_ptr<Block>>;
 
 void bind_profile(py::module_& module)
 {
@@ -81,7 +78,7 @@ void bind_link(py::module_& module)
 {
     bind_profile(module);
     const auto profile = "profile"_a = "default";
-    const auto length_tag = "length_tag"_a = "packet_len";
+
 
     block_class<framer_bc>(
         module,
@@ -91,7 +88,7 @@ void bind_link(py::module_& module)
                  return framer_bc::make(to_profile(settings), tag);
              }),
              profile,
-             length_tag)
+             length_tag())
         .def("packets", &framer_bc::packets, "Bursts made so far.")
         .def("dropped", &framer_bc::dropped, "Bad PDUs dropped so far.");
 
@@ -104,7 +101,7 @@ void bind_link(py::module_& module)
              }),
              profile,
              "amplitude"_a = 0.9,
-             length_tag);
+             length_tag());
 
     block_class<burst_detector_cc>(
         module,
@@ -120,7 +117,7 @@ void bind_link(py::module_& module)
              profile,
              "samples_per_symbol"_a = 0.0,
              "sample_rate"_a = 0.0,
-             length_tag)
+             length_tag())
         .def("packets", &burst_detector_cc::packets, "Whole bursts found so far.")
         .def("dropped", &burst_detector_cc::dropped, "Bursts found but cut short.");
 
@@ -136,7 +133,7 @@ Out: equalized symbols, and the message ports pdus, failed and taps.)")
              }),
              profile,
              "threads"_a = 1,
-             length_tag)
+             length_tag())
         .def("good", &burst_decoder_cc::good, "Frames delivered so far.")
         .def("failed", &burst_decoder_cc::failed, "Frames that failed their CRC.");
 }
