@@ -51,7 +51,13 @@ private:
 
     void restart() override
     {
+        if (has_packet()) {
+            drop("a burst",
+                 "the flowgraph was stopped or locked",
+                 d_finder->bursts.size());
+        }
         if (d_samples > 0) {
+
             d_finder = std::make_unique<burst_finder>(d_profile, d_samples_per_symbol);
         }
         d_samples = 0;

@@ -36,11 +36,9 @@ packet_base::packet_base(const std::string& length_tag,
     set_tag_propagation_policy(TPP_DONT);
 }
 
-// The scheduler sizes the buffers between these two calls, from the output multiple.
-// Left in place, it would strand short packets.
-bool packet_base::check_topology(int /*inputs*/, int /*outputs*/)
+bool packet_base::check_topology(int /*inputs*/, int outputs)
 {
-    set_output_multiple(neighbour_packet);
+    size_buffers(*this, outputs);
     return true;
 }
 
@@ -49,32 +47,44 @@ bool packet_base::start()
     set_output_multiple(1);
     const auto inputs = static_cast<std::size_t>(detail()->ninputs());
     const auto outputs = static_cast<std::size_t>(detail()->noutputs());
-    // After lock() and unlock() the streams go on. After stop() they start anew.
-    if (!d_pairing || d_pairing->inputs.size() != inputs ||
-        d_progress.size() != outputs || nitems_read(0) == 0) {
-        d_pairing.emplace(
-            [this](std::size_t port,
-                   const packet& damaged,
-                   std::size_t other,
-                   const packet& partner) {
-                return std::max<std::size_t>(
-                    1, matching_length(port, damaged, other, partner));
-            },
-            [this](std::uint64_t count, const std::string& reason) {
-                d_drops.add(*d_logger, count, "a packet", reason);
-            });
-        for (std::size_t port = 0; port < inputs; ++port) {
-            d_pairing->inputs.emplace_back(
-                input_signature()->sizeof_stream_item(static_cast<int>(port)),
-                d_length_key);
-        }
-        d_batch = 0;
-        d_progress.assign(outputs, {});
+    // After stop(), and after unlock() too, the buffers are empty and the streams start
+    // anew.
+    if (const std::size_t lost = packets_held(); lost > 0) {
+        d_drops.add(*d_logger, lost, "a packet", "the flowgraph was stopped or locked");
     }
+    d_pairing.emplace(
+        [this](std::size_t port,
+               const packet& damaged,
+               std::size_t other,
+               const packet& partner) {
+            return std::max<std::size_t>(1,
+                                         matching_length(port, damaged, other, partner));
+        },
+        [this](std::uint64_t count, const std::string& reason) {
+            d_drops.add(*d_logger, count, "a packet", reason);
+        });
+    for (std::size_t port = 0; port < inputs; ++port) {
+        d_pairing->inputs.emplace_back(
+            input_signature()->sizeof_stream_item(static_cast<int>(port)), d_length_key);
+    }
+    d_batch = 0;
+    d_progress.assign(outputs, {});
     d_upstream.clear();
     std::vector<const gr::block*> visited;
     find_upstream(*this, visited);
     return true;
+}
+
+std::size_t packet_base::packets_held() const
+{
+    if (!d_pairing) {
+        return 0;
+    }
+    std::size_t waiting = SIZE_MAX;
+    for (const packet_reader& input : d_pairing->inputs) {
+        waiting = std::min(waiting, input.size());
+    }
+    return waiting + d_batch - std::min(d_batch, d_progress[0].job);
 }
 
 void packet_base::find_upstream(const gr::block& from,

@@ -65,6 +65,7 @@ private:
     };
 
     void find_upstream(const gr::block& from, std::vector<const gr::block*>& visited);
+    std::size_t packets_held() const;
     std::size_t room(std::size_t port);
     void read_inputs(const gr_vector_int& available,
                      const gr_vector_const_void_star& items);

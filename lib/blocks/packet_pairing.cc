@@ -46,6 +46,8 @@ bool packet_pairing::drop_stragglers()
         return false;
     }
     drop_front(earliest - inputs.begin(), "it has no partner on the other inputs");
+    d_doubt = 3;
+
     return true;
 }
 
@@ -95,10 +97,47 @@ bool packet_pairing::drop_damaged()
     return true;
 }
 
+//! Whether the front of `port` has the length to go with a packet queued on `other`.
+bool packet_pairing::fits(std::size_t port, std::size_t other, std::size_t place)
+{
+    const packet& own = inputs[port].front();
+    const packet& partner = inputs[other].at(place);
+    return partner.fault.empty() && d_lengths(port, own, other, partner) == own.items;
+}
+
+/*
+ * Among packets of mixed lengths, a block upstream can only guess how many a stretch
+ * without tags held. The lengths of the next ones then show where they belong.
+ */
+bool packet_pairing::realign()
+{
+    constexpr std::size_t furthest = 16;
+    bool all_fit = true;
+    for (std::size_t port = 0; port < inputs.size() && d_doubt > 0; ++port) {
+        for (std::size_t other = 0; other < inputs.size(); ++other) {
+            if (other == port || fits(port, other, 0)) {
+                continue;
+            }
+            all_fit = false;
+            const std::size_t end = inputs[other].lengths_vary()
+                                        ? std::min(inputs[other].size(), furthest)
+                                        : 0;
+            for (std::size_t place = 1; place < end; ++place) {
+                if (fits(port, other, place)) {
+                    inputs[port].renumber(place);
+                    return true;
+                }
+            }
+        }
+    }
+    d_doubt -= d_doubt > 0 && all_fit ? 1 : 0;
+    return false;
+}
+
 std::optional<std::uint64_t> packet_pairing::next(std::vector<packet>& set)
 {
     while (ready()) {
-        if (drop_stragglers() || drop_damaged()) {
+        if (drop_stragglers() || drop_damaged() || realign()) {
             continue;
         }
         const std::uint64_t number = inputs[0].front_number();

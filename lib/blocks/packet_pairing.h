@@ -40,10 +40,14 @@ public:
 private:
     bool drop_stragglers();
     bool drop_damaged();
+    bool fits(std::size_t port, std::size_t other, std::size_t place);
+    bool realign();
+
 
     length_rule d_lengths;
     drop_report d_drop;
     packet d_discarded;
+    int d_doubt = 0; //!< sets whose lengths must fit before the numbers are trusted again
     std::uint64_t d_unmatched = 0;
     std::uint64_t d_counted_below = 0; //!< packet numbers whose loss has been reported
 };

@@ -123,7 +123,8 @@ void packet_reader::finish()
 std::uint64_t packet_reader::front_number() const
 {
     // A number that goes back is a replay, which the other inputs know nothing of.
-    return std::max(d_next_number, d_queue.front().number.value_or(0));
+    return std::max(d_next_number,
+                    d_queue.front().number ? *d_queue.front().number + d_shift : 0);
 }
 
 std::uint64_t packet_reader::front_span() const
@@ -132,13 +133,15 @@ std::uint64_t packet_reader::front_span() const
     if (front_is_remainder()) {
         return 0;
     }
-    if (head.fault.empty() || d_alike < 2) {
-        return 1;
-    }
-    const std::uint64_t span = (head.items + d_usual_length / 2) / d_usual_length;
-    return head.items % d_usual_length == 0 ||
-                   (head.untagged && span == 0 && d_alike >= 8)
-               ? span
+    // Early in a stream, the packet after a damaged stretch is all there is to go by.
+    const std::size_t next = d_queue.size() > 1 ? d_queue[1].items
+                             : d_open           ? d_length
+                                                : 0;
+    const std::size_t usual = d_alike >= 2 ? d_usual_length
+                              : d_usual_length == 0 || d_usual_length == next ? next
+                                                                              : 0;
+    return !head.fault.empty() && usual != 0 && head.items % usual == 0
+               ? head.items / usual
                : 1;
 }
 
@@ -158,6 +161,12 @@ void packet_reader::pop(packet& into, std::uint64_t span)
         d_spare.push_back(std::move(head));
     }
     d_queue.pop_front();
+}
+
+void packet_reader::renumber(std::uint64_t more)
+{
+    d_next_number = front_number() + more;
+    d_shift += more;
 }
 
 void packet_reader::shorten_front(std::size_t items)

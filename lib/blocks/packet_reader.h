@@ -39,6 +39,8 @@ public:
     std::size_t size() const { return d_queue.size(); }
     std::size_t queued_items() const { return d_queued_items; }
     packet& front() { return d_queue.front(); }
+    const packet& at(std::size_t place) const { return d_queue[place]; }
+    bool lengths_vary() const { return d_alike < 2; }
     //! Items read so far of a stretch that has no length tag.
     std::size_t stray_items() const
     {
@@ -48,13 +50,16 @@ public:
     //! The front packet's place in its stream, counting lost packets too.
     std::uint64_t front_number() const;
 
+    //! More packets were lost before the front one than its number says.
+    void renumber(std::uint64_t more);
+
     //! Whether the front is only what a length tag that was too short left over.
     bool front_is_remainder() const
     {
         return d_queue.front().untagged && d_queue.front().items == d_remainder;
     }
 
-    //! How many packets the front one stands for, judged by the lengths before it.
+    //! How many packets the front one stands for, judged by the lengths around it.
     std::uint64_t front_span() const;
 
     //! Takes the front packet, which stood for `span`. `into` gives its memory in return.
@@ -82,6 +87,7 @@ private:
     std::size_t d_queued_items = 0;
     std::vector<packet> d_spare;
     std::uint64_t d_next_number = 0;
+    std::uint64_t d_shift = 0; //!< added to the numbers that tags give
     std::size_t d_remainder = 0;
     std::size_t d_usual_length = 0;
     std::uint64_t d_alike = 0; //!< sound packets of that length in a row

@@ -10,6 +10,18 @@
 
 namespace gr::sise {
 
+void size_buffers(gr::block& block, int outputs)
+{
+    long multiple = neighbour_packet;
+    for (int port = 0; port < outputs; ++port) {
+        // A buffer holds two multiples, and the user's cap is rounded down to one.
+        if (const long cap = block.max_output_buffer(port); cap > 0) {
+            multiple = std::min(multiple, std::max(1L, cap / 2));
+        }
+    }
+    block.set_output_multiple(static_cast<int>(multiple));
+}
+
 input_state look_at_input(const gr::block& block, std::size_t port)
 {
     const auto reader = block.detail()->input(port);
@@ -33,10 +45,9 @@ packet_source::packet_source(const std::string& length_tag)
     set_tag_propagation_policy(TPP_DONT);
 }
 
-// As in packet_base, this sizes the buffers.
-bool packet_source::check_topology(int /*inputs*/, int /*outputs*/)
+bool packet_source::check_topology(int /*inputs*/, int outputs)
 {
-    set_output_multiple(neighbour_packet);
+    size_buffers(*this, outputs);
     return true;
 }
 

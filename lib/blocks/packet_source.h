@@ -13,6 +13,12 @@ namespace gr::sise {
 //! The longest packet that a stock tagged-stream block next to ours can still read.
 constexpr int neighbour_packet = 32768;
 
+/*!
+ * For check_topology(). The scheduler sizes the buffers from the output multiple, which
+ * start() must set back to 1: left in place, it would strand short packets.
+ */
+void size_buffers(gr::block& block, int outputs);
+
 struct input_state {
     bool has_items;
     bool ended; //!< empty, and nothing more will come

@@ -230,7 +230,9 @@ void burst_demodulator::run(const cfloat* samples,
     d_taps.expect(d_symbols);
 
     auto payload = unpack_payload(d_layout.profile, message->bits);
-    result.good = payload && message->crc_ok.value_or(true) &&
+    // With no preamble and no CRC, only this tells silence from a frame of zeros.
+    const bool silent = d_synchronizer.level() < 1e-29F;
+    result.good = payload && !silent && message->crc_ok.value_or(true) &&
                   (message->converged || !message->crc_ok);
     result.payload = payload.value_or(std::vector<std::uint8_t>());
     result.crc_ok = message->crc_ok ? std::optional(result.good) : std::nullopt;

@@ -66,6 +66,8 @@ void burst_finder::mark_gap() { d_gaps.push_back(static_cast<double>(d_pushed));
 void burst_finder::finish()
 {
     mark_gap();
+    d_end = d_gaps.back();
+
     const std::size_t needed =
         d_layout.cut_samples() + (d_search ? 3 * d_search->block_size() : 0) + 64;
     const waveform silence(
@@ -75,8 +77,13 @@ void burst_finder::finish()
 
 void burst_finder::search()
 {
-    // A preamble's sidelobes reach as far as it is long.
-    const auto patience = static_cast<std::int64_t>(d_search->extent());
+    // A preamble's sidelobes reach as far as it is long. But after a short burst, the
+    // next
+    // one scores from a channel's length before its start.
+    const std::size_t spread = d_search->extent() - 2 * d_layout.preamble;
+    const std::size_t period = 2 * (d_layout.symbols() + d_layout.profile.guard);
+    const auto patience = static_cast<std::int64_t>(std::clamp(
+        period - std::min(period, spread), d_layout.preamble, d_search->extent()));
     const auto settle = [&](std::int64_t now) {
         if (d_best && now > d_best->position + patience) {
             verify(*d_best);
@@ -128,8 +135,7 @@ void burst_finder::expect_next()
 {
     const auto period = static_cast<std::int64_t>(2 * d_layout.sent_samples() /
                                                   d_layout.profile.samples_per_symbol);
-    for (; d_searched < stream_end() &&
-           (d_gaps.empty() || input_position(d_searched) < d_gaps.back());
+    for (; d_searched < stream_end() && input_position(d_searched) < d_end;
          d_searched += period) {
         d_pending.push_back({ d_searched, 0, 0 });
     }

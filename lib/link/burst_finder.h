@@ -5,6 +5,7 @@
 #include "link/preamble_search.h"
 #include "link/resampler.h"
 
+#include <cmath>
 #include <deque>
 #include <utility>
 
@@ -75,6 +76,7 @@ private:
     std::optional<sighting> d_best;
     std::deque<sighting> d_pending; //!< verified, at their first paths
     std::deque<double> d_gaps;      //!< in input samples
+    double d_end = HUGE_VAL;        //!< of the input, once it is known
     std::size_t d_cut = 0;
 };
 

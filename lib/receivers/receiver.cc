@@ -163,7 +163,25 @@ const received_message& receiver::decode(const observation& frame,
                                          std::size_t message_bits)
 {
     known_channel source(frame);
-    return decode(source, message_bits);
+    const received_message& message = decode(source, message_bits);
+    if (message_bits != 0 || message.converged || !d_impl->coded ||
+        format().interleaver.fixed_length() != 0) {
+        return message;
+    }
+    // Where the last symbol is not full, the length was a guess, and the interleaver too.
+    received_message first = message;
+    const std::size_t guess = first.bits.size();
+    const std::size_t symbols = format().symbols(guess);
+    std::size_t bits = guess;
+    while (format().symbols(bits + 1) == symbols) {
+        ++bits;
+    }
+    for (; bits > 0 && format().symbols(bits) == symbols; --bits) {
+        if (bits != guess && decode(source, bits).converged) {
+            return message;
+        }
+    }
+    return d_impl->result = std::move(first);
 }
 
 const received_message& receiver::decode(front_end& source, std::size_t message_bits)

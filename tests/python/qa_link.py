@@ -91,6 +91,26 @@ class Link(Case):
             [bytes(256), bytes(44)],
         )
 
+        def test_the_shortest_bursts_all_arrive_back_to_back(self):
+        for size, guard in ((1, 0), (16, 0), (16, 16), (1, 88)):
+            profile = sise.link_profile("fast", frame_bytes=size, guard=guard)
+            sent = air.payloads(40, self.rng, profile)
+            heard = air.through(air.transmit(b"".join(sent), profile), "h1", 30, self.rng)
+            self.assertEqual(data_of(air.receive(heard, profile)[0]), sent, (size, guard))
+
+    def test_constant_data_is_not_taken_for_dc(self):
+        profile = sise.link_profile(scrambler="none")
+        heard = air.through(air.transmit(b"\xff" * 2560, profile), "h2", 12, self.rng)
+        self.assertEqual(data_of(air.receive(heard, profile)[0]), [b"\xff" * 256] * 10)
+
+    def test_training_is_as_strong_as_a_users_own_points(self):
+        for size in (0.01, 100):
+            self.crosses(sise.link_profile(modulation=[size, -size]), [1, 0.4j], 10)
+
+    def test_silence_is_no_frame_even_with_nothing_to_check(self):
+        bare = sise.link_profile(preamble="none", pilots="none", crc="none")
+        self.assertEqual(air.receive(np.zeros(50000), bare)[0], [])
+
     def test_follows_a_fading_channel(self):
         for esn0_db in (15, 30):
             self.assertLess(air.fading_error_rate(6e-4, esn0_db, 40), 0.06)

@@ -50,6 +50,14 @@ class Lengths(Case):
             [marks.get("note") for _, marks in packets_of(sink)], [(2, 1), None]
         )
 
+        def test_buffers_may_be_capped(self):
+        graph = Graph()
+        block = graph.join(identity(), graph.source(numbered([5, 9000, 7])))
+        block.set_max_output_buffer(4096)
+        sink = graph.sink(block)
+        graph.finish()
+        self.assertEqual(numbers_in(sink), [0, 1, 2])
+
     def test_a_stock_tagged_block_can_read_our_long_packets(self):
         graph = Graph()
         encoder = graph.join(
@@ -141,6 +149,34 @@ class Damage(Case):
         self.assertEqual(
             (counter.frames(), counter.bit_errors(), counter.dropped()), (8, 0, 4)
         )
+
+        def test_tags_lost_upstream_do_not_shift_later_packets(self):
+        for lengths, lost in (
+            ([100] * 12 + [20] + [100] * 27, [12]),
+            ([100] * 40, [0, 1]),
+            ([100, 50, *range(60, 98)], [0]),
+            (self.rng.permutation(40) + 50, [12, 13, 14, 30]),
+        ):
+            graph, sent = Graph(), numbered(lengths)
+            first = graph.join(identity(), graph.source(sent, dict.fromkeys(lost)))
+            second = graph.join(identity(), graph.source(sent), first)
+            both = graph.join(sise.combiner_ff(), graph.source(sent), second)
+            sink, count = graph.sink(second), graph.sink(both)
+            graph.finish()
+            passed = numbers_in(sink)
+            expected = [i for i in range(40) if i not in lost]
+            # A guess that was too high has already cost the next packet its partner.
+            self.assertIn(passed, (expected, expected[1:] if lengths[1] == 50 else None))
+            self.assertEqual(len(packets_of(count)), len(passed))
+
+    def test_a_restart_counts_the_packets_that_it_costs(self):
+        graph = Graph()
+        block = graph.join(identity(), graph.source(numbered([20000] * 10)))
+        graph.sink(graph.join(blocks.head(4, 10), block))
+        graph.finish()
+        self.assertEqual(block.dropped(), 0)
+        graph.finish()
+        self.assertGreater(block.dropped(), 0)
 
     def test_a_long_run_of_drops_upstream_does_not_hang(self):
         graph = Graph()

@@ -173,8 +173,10 @@ def _listen(
     source: _Input,
     receiver: burst_receiver,
     sinks: dict[str, PduSink],
-    file: Optional[Assembler],
-) -> None:
+        file: Optional[Assembler],
+) -> bool:
+    """Returns whether a recording of known length was read to its end."""
+
     graph = gr.top_block()
     graph.connect(source.block, receiver)
     for port, sink in sinks.items():
@@ -194,7 +196,9 @@ def _listen(
             return not (interrupted.is_set() or enough or time.monotonic() > deadline)
 
         blocks = [source.block, *sinks.values()]
-        run_graph(graph, [block for block in blocks if isinstance(block, Guarded)], go_on)
+                ended = run_graph(graph, [block for block in blocks if isinstance(block, Guarded)], go_on)
+    return ended or source.samples is None
+
 
 
 def run(options: argparse.Namespace) -> int:
@@ -226,14 +230,16 @@ def run(options: argparse.Namespace) -> int:
             output.open().flush()
 
     with contextlib.closing(output):
-        _listen(
+                ended = _listen(
             options,
             source,
             receiver,
             {"pdus": PduSink(keep), "failed": PduSink(failed.add)},
             file,
         )
-        whole = file.finish() if file else good.frames > 0 and failed.frames == 0
+                lost = failed.frames or receiver.dropped() or not ended
+        whole = file.finish() if file else good.frames > 0 and not lost
+
 
     if not (good.frames or failed.frames or receiver.dropped()):
         print(_advice(options, source, profile), file=sys.stderr)
@@ -247,6 +253,8 @@ def run(options: argparse.Namespace) -> int:
         for name, t in (("good", good), ("failed", failed))
         if t.frames
     ]
+        if not (whole or ended):
+        lines.append("Stopped before the end of the recording.")
     if file:
         lines.append(_file_verdict(file, whole, options.output))
     print("\n".join(lines), file=sys.stderr)
