@@ -1,8 +1,11 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Files as people save them: the right value, or a message that names the cause."""
 
+import io
 import json
+import struct
 import tarfile
+import time
 import wave
 from pathlib import Path
 
@@ -41,6 +44,20 @@ class Taps(Case):
                     "index,tap\n0,0.5\n1,-1.25\n2,0.002",
                     '"0,5"\n"-1,25"\n"0,002"\n'.replace("\n", ";\n"),
                     "[[0.5], [-1.25], [0.002]]",
+                    ",0\n0,0.5\n1,-1.25\n2,0.002\n",
+                    ",h\n0,0.5\n1,-1.25\n2,0.002\n",
+                    "tap,index,note\n0.5,1,ok\n-1.25,2,ok\n0.002,3,ok",
+                    "i h\n0 0.5\n1 -1.25\n2 0.002",
+                    "# n h\n0 0.5\n1 -1.25\n2 0.002",
+                    "Channel h1\n0.5 -1.25 0.002",
+                    "tap value\n0.5\n-1.25\n0.002",
+                    "# any power, 3 taps\n0.5\n-1.25\n0.002",
+                    ",0.5\n,-1.25\n,0.002",
+                    "h =\n\n Columns 1 through 2\n\n 0.5 -1.25\n\n Column 3\n\n 0.002",
+                    "h = [0.5 -1.25 0.002]';",
+                    "[0.5 -1.25\n 0.002]",
+                    "[np.float64(0.5), np.float64(-1.25), np.float64(0.002)]",
+                    "[\n 0.5,\n -1.25,\n 0.002\n]",
                 ],
             ),
             (
@@ -57,14 +74,31 @@ class Taps(Case):
                     "   0.5000 + 1.0000i\n  -1.2500 - 0.5000i\n   0.0020 + 0.0000i",
                     "0.5+1j\n-1.25+-0.5j\n2e-3",
                     str(np.array(COMPLEX)),
+                    "# name: h\n# type: complex matrix\n (0.5,1) (-1.25,-0.5) (0.002,0)",
+                    "0.5+1i,-1.25-0.5i,0.002+0i",
+                    "h = [0.5-1i, -1.25+0.5i, 0.002]';",
+                    "h = [0.5 1\n-1.25 -0.5\n0.002 0];",
+                    ",0\n0,(0.5+1j)\n1,(-1.25-0.5j)\n2,(0.002+0j)",
+                    ",0,1\n0,0.5,1.0\n1,-1.25,-0.5\n2,0.002,0.0",
+                    "Re(h) Im(h)\n0.5 1\n-1.25 -0.5\n0.002 0",
+                    "# im,re\n1,0.5\n-0.5,-1.25\n0,0.002",
+                    "path,re,im\n,V,V\na,0.5,1\nb,-1.25,-0.5\nc,0.002,0",
+                    "Lab report,\n,\n0.5,1\n-1.25,-0.5\n0.002,0",
+                    "# The real and imaginary parts\n0.5 1\n-1.25 -0.5\n0.002 0",
                     repr(np.array(COMPLEX)),
                     "[[0.5, 1], [-1.25, -0.5], [0.002, 0]]",
                 ],
             ),
             (
                 [REAL, REAL[::-1]],
-                ["0.5 -1.25 0.002\n0.002 -1.25 0.5", str([REAL, REAL[::-1]])],
+                [
+                    "0.5 -1.25 0.002\n0.002 -1.25 0.5",
+                    str([REAL, REAL[::-1]]),
+                    str(np.array([REAL, REAL[::-1]])),
+                    "h = [0.5 -1.25 0.002\n0.002 -1.25 0.5];",
+                ],
             ),
+            ([1 + 2j, 3j], ["1+2i,0+3i", "[1+2j, 3j]"]),
         ):
             for text in texts:
                 for encoding, ending in (
@@ -92,6 +126,31 @@ class Taps(Case):
             ("1 2\n3", "line 2 has 1"),
             ("0,5\n1,25\n", "decimal comma"),
             ("1,,2", "missing"),
+            (",1,2", "missing"),
+            ('0.5\n""\n0.2', "line 2.*missing"),
+            ("0.5\n(0.25)", "line 2.*negative"),
+            ("#DIV/0!\n0.5", "line 1: '#div/0!'"),
+            ("n/a\n0.5", "line 1: 'n/a'"),
+            ("about 0.4\n0.5", "line 1: 'about'"),
+            ("50%\n25%", "'50%'"),
+            ("n,h,g\n0,0.5,1\n1,0.2,2", "named"),
+            ("0.8,0.6", "two taps or one"),
+            ("0,1\n0.5,1.0\n0.2,0.1", "numbers the columns"),
+            ("0,0.5\n1,0.2\n2,0.1", "counts the lines"),
+            ("# mag phase\n1.0 0\n0.5 90", "named"),
+            ("gain (dB)\n0\n-3", "named"),
+            ("re,im\n0.5,\n0.2,", "names 2 columns"),
+            ("n,re,im\n0,1,0\n5,1,0", "equal steps"),
+            ("1, 2, 3; 4, 5, 6", "mixes separators"),
+            ("fs = 1e6\n0.5\n0.2", "no tap"),
+            ("re = [1 2 3]\nim = [4 5 6]", "several variables"),
+            ("# name: h\n# type: double_range\n1 3 1", "Octave"),
+            (" 1.0e-03 *\n\n 0.5\n 0.2", "scales"),
+            ("[1 -2i]", "one number or two"),
+            ("[1 2 3\n4 5 6]", "one list or several rows"),
+            ("[1 2 3 ...\n 7 8 9]", "not a number"),
+            ("[[1, 2], [3, 4]] / 2", "follows the list"),
+            ("[1, 2, 3", "cut off"),
             ("0 .5\n1 .7\n2 .1\n3 .2", "counts the lines"),
             ("mag,phase\n1.0,0\n0.5,90", "named"),
             ("1\n" * 5000, "4096"),
@@ -102,6 +161,20 @@ class Taps(Case):
         np.save("objects.npy", np.array([{}]), allow_pickle=True)
         self.refuses("not numbers", sise.channel_taps, "objects.npy")
         self.refuses("not a file", sise.channel_taps, "missing.txt")
+
+    def test_what_numpy_saves_up_to_the_limit(self):
+        rows = np.random.default_rng(1).normal(size=(2, 4096, 2)) @ [1, 1j]
+        for taps in (rows, rows.real, rows[0], rows[0].real):
+            for delimiter in " ,":
+                np.savetxt("taps.txt", taps, delimiter=delimiter, header="my taps")
+                np.testing.assert_allclose(sise.channel_taps("taps.txt"), taps, 1e-6)
+
+    def test_large_odd_files_are_refused_quickly(self):
+        for piece in ("\n", " ", "1 ", "[", "1" * 999 + "\n"):
+            path = saved("[1" + piece * ((15 << 20) // len(piece)) + "x")
+            start = time.process_time()
+            self.refuses("file.txt", sise.channel_taps, path)
+            self.assertLess(time.process_time() - start, 20, piece)
 
 
 class Profiles(Case):
@@ -135,6 +208,11 @@ class Profiles(Case):
         for text, words in (
             ("modulaton: bpsk", "did you mean 'modulation'"),
             ("pulse: {roloff: 1}", "pulse.roloff.*'rolloff'"),
+            ("sps: 4", "'samples_per_symbol'"),
+            ("rolloff: 0.2", "under pulse"),
+            ("pulse: {rolloff: 0,35}", "decimal point"),
+            ("pulse: {taps: [0,5, 1, 0,5]}", "decimal commas"),
+            ("pulse: {taps: [1 2 1]}", "list of numbers"),
             ("version: 2\nnew: 1", "version 2"),
             ("code: rsc\ncode: k7", "twice"),
             ("- a", "key: value"),
@@ -183,6 +261,7 @@ class Recordings(Case):
             self.assertEqual(theirs.getparams()[:4], (2, 2, 48000, 20))
         with tarfile.open("y.sigmf", "w") as archive:
             archive.add("x.sigmf-meta"), archive.add("x.sigmf-data")
+            archive.addfile(tarfile.TarInfo("._x.sigmf-meta"), io.BytesIO())
         np.testing.assert_array_equal(read("y.sigmf"), self.samples)
 
     def test_wav_files_of_others(self):
@@ -199,6 +278,14 @@ class Recordings(Case):
                     (values[:, 4 - width :] ^ (128 if width == 1 else 0)).tobytes()
                 )
             np.testing.assert_allclose(read("x.wav"), self.samples, 0, 0.01)
+
+    def test_rf64_ends_where_its_size_says(self):
+        data = self.samples.tobytes()
+        sizes = struct.pack("<4sIQQQI", b"ds64", 28, 0, len(data), 20, 0)
+        layout = struct.pack("<4sIHHIIHH", b"fmt ", 16, 3, 2, 8000, 64000, 8, 32)
+        chunks = sizes + layout + b"data\xff\xff\xff\xff" + data + b"LIST" + bytes(4)
+        path = saved(b"RF64\xff\xff\xff\xffWAVE" + chunks, "x.wav")
+        np.testing.assert_array_equal(read(path), self.samples)
 
     def test_sigmf_types_headers_and_encodings(self):
         parts = self.samples.view(np.float32)
@@ -219,14 +306,19 @@ class Recordings(Case):
             + self.samples[9:].tobytes()
             + b"the tail!"
         )
-        captures = [
-            {"core:sample_start": at, "core:header_bytes": n}
-            for at, n in ((0, 4), (9, 2))
-        ]
-        path = self.sigmf(
-            data, {"core:datatype": "cf32_le", "core:trailing_bytes": 9}, captures
-        )
-        np.testing.assert_array_equal(read(path), self.samples)
+        for offset, first in ((0, 0), (2**60 + 1, 2**60 + 1), (1000, 0)):
+            captures = [
+                {"core:sample_start": first + at, "core:header_bytes": n}
+                for at, n in ((0, 4), (9, 2))
+            ]
+            top = {
+                "core:datatype": "cf32_le",
+                "core:trailing_bytes": 9,
+                "core:offset": offset,
+            }
+            np.testing.assert_array_equal(
+                read(self.sigmf(data, top, captures)), self.samples
+            )
 
     def test_mistakes_are_named(self):
         good = {"core:datatype": "cf32_le"}
@@ -235,6 +327,9 @@ class Recordings(Case):
             ({"core:datatype": "rf32_le"}, "not a complex type"),
             ({**good, "core:num_channels": 2}, "2 channels"),
             ({**good, "core:sample_rate": "1,5"}, "sample_rate"),
+            ({**good, "core:trailing_bytes": 1}, "shorter than"),
+            ({**good, "core:trailing_bytes": 0.5}, "whole number"),
+            ({**good, "core:extensions": [{"name": "x", "optional": False}]}, "requires"),
         ):
             self.refuses(words, read, self.sigmf(b"", top))
         self.refuses("nests deeper", read, saved("[" * 99999, "x.sigmf-meta"))

@@ -14,22 +14,44 @@ _ABSENT = ("", "none", "null", "~", "no", "off", "false")
 _TRUE = ("true", "yes", "on")
 
 
+def _refuse_decimal_commas(scalars: list[Any]) -> None:
+    """YAML reads [0,5, 0,25] as four whole numbers."""
+    gaps = "".join(
+        "," if b.start_mark.column - a.end_mark.column == 1 else " "
+        for a, b in zip(scalars, scalars[1:])
+        if a.end_mark.line == b.start_mark.line
+        and (b.value[:1].isdigit() or b.start_mark.column - a.end_mark.column > 1)
+    )
+    pointless = not any("." in scalar.value for scalar in scalars)
+    if pointless and set(gaps) == {",", " "} and ",," not in gaps:
+        raise ValueError(
+            f"line {scalars[0].start_mark.line + 1}: the list seems to have decimal "
+            "commas; write decimal points, and a space after every comma"
+        )
+
+
 def _build(events: Iterable[Any]) -> Any:
     """Mappings, lists and strings. YAML's own typing would read 0011 as nine."""
     stack: list[list[Any]] = [[]]
+    scalars: list[Any] = []
     for event in events:
         line = event.start_mark.line + 1
         if isinstance(event, yaml.AliasEvent) or getattr(event, "tag", None):
             raise ValueError(f"line {line}: aliases and tags are not supported")
         if isinstance(event, yaml.ScalarEvent):
             stack[-1].append(event.value)
+            if len(scalars) < 256:  # enough to tell how a list is written
+                scalars.append(event)
         elif isinstance(event, yaml.CollectionStartEvent):
             stack.append([])
+            scalars = []
             if len(stack) > MAX_DEPTH:
                 raise ValueError(
                     f"line {line}: it nests deeper than {MAX_DEPTH}, the limit"
                 )
         elif isinstance(event, yaml.SequenceEndEvent):
+            _refuse_decimal_commas(scalars)
+            scalars = []
             items = stack.pop()
             stack[-1].append(items)
         elif isinstance(event, yaml.MappingEndEvent):
@@ -75,10 +97,33 @@ def is_absent(value: Any) -> bool:
     return value is None or value is False
 
 
+def _hint(key: str, known: list[str], nested: Iterable[str]) -> str:
+    """What an unknown key was meant to be."""
+    if key.isdigit():
+        return "write numbers with a decimal point"
+    if ":" in key:
+        return "put a space after the colon"
+    initials = [k for k in known if key == "".join(word[0] for word in k.split("_"))]
+    inner = [path for path in nested if key in (path, path.partition(".")[2])]
+    if inner:
+        places = " or ".join(path.partition(".")[0] for path in inner)
+        return f"indent {key.rpartition('.')[2]!r} under {places}"
+    parts = [k for k in known if key in k.split("_") or k in key.split("_")]
+    close = (
+        initials
+        or difflib.get_close_matches(key, known, 1, 0.75)
+        or parts
+        or difflib.get_close_matches(key, known, 1, 0.5)
+    )
+    return f"did you mean {close[0]!r}?" if close else f"use {', '.join(known)}"
+
+
 class Section:
     """A mapping of settings, from a file or from Python."""
 
-    def __init__(self, values: Any, keys: Iterable[str], name: str = "") -> None:
+    def __init__(
+        self, values: Any, keys: Iterable[str], name: str = "", nested: Iterable[str] = ()
+    ) -> None:
         known = list(keys)
         self._prefix = f"{name}." if name else ""
         if not isinstance(values, Mapping):
@@ -86,10 +131,7 @@ class Section:
         self._values = _by_key(values.items())
         for key in self._values:
             if key not in known:
-                close = difflib.get_close_matches(key[:40], known, 1, 0.5)
-                hint = (
-                    f"did you mean {close[0]!r}?" if close else f"use {', '.join(known)}"
-                )
+                hint = _hint(key[:40], known, nested)
                 raise ValueError(f"unknown key {self._prefix + key[:40]!r}; {hint}")
 
     def __contains__(self, key: str) -> bool:

@@ -3,8 +3,9 @@
 
 import codecs
 import json
-import re
 from pathlib import Path
+
+import numpy as np
 
 from .._types import Json
 
@@ -17,18 +18,13 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 # What word processors and spreadsheets put in place of plain characters.
-_LOOKALIKES = str.maketrans(
-    {
-        "\u2212": "-",
-        "\u2013": "-",
-        "\u00a0": " ",
-        "\u202f": " ",
-        "\u2009": " ",
-        "\ufeff": None,
-        "\u200b": None,
-        "\x1a": None,
-    }
-)
+_LOOKALIKES = {
+    "\r\n": "\n",
+    "\r": "\n",
+    **dict.fromkeys("\u2212\u2013", "-"),
+    **dict.fromkeys("\u00a0\u202f\u2009", " "),
+    **dict.fromkeys("\ufeff\u200b\x1a", ""),
+}
 
 
 def read_bytes(path: Path, limit: int, what: str) -> bytes:
@@ -61,7 +57,9 @@ def to_text(data: bytes, path: Path, what: str) -> str:
     text = data.decode(_encoding(data), errors="replace").rstrip("\0")
     if "\0" in text:
         raise ValueError(f"{path} is a binary file, not {what}")
-    return text.replace("\r\n", "\n").replace("\r", "\n").translate(_LOOKALIKES)
+    for odd, plain in _LOOKALIKES.items():
+        text = text.replace(odd, plain)
+    return text
 
 
 def read_text(path: Path, limit: int, what: str) -> str:
@@ -71,13 +69,13 @@ def read_text(path: Path, limit: int, what: str) -> str:
 
 def parse_json(text: str, path: Path, what: str) -> Json:
     """A JSON object, nested no deeper than MAX_DEPTH."""
-    depth = 0
-    for token in re.finditer(r'"(?:[^"\\]|\\.)*"?|[\[\]{}]', text):
-        depth += (token[0] in "[{") - (token[0] in "]}")
-        if depth > MAX_DEPTH:
-            raise ValueError(
-                f"{path} nests deeper than {MAX_DEPTH}, the limit for {what}"
-            )
+    unescaped = text.encode().replace(b"\\\\", b"").replace(b'\\"', b"")
+    others = bytes(set(range(256)) - set(b'"[]{}'))
+    marks = np.frombuffer(unescaped.translate(None, others), np.uint8)
+    marks = marks[~np.logical_xor.accumulate(marks == ord('"'))]
+    steps = np.isin(marks, list(b"[{")).astype(np.int8) - np.isin(marks, list(b"]}"))
+    if steps.cumsum(dtype=np.int32).max(initial=0) > MAX_DEPTH:
+        raise ValueError(f"{path} nests deeper than {MAX_DEPTH}, the limit for {what}")
     try:
         content = json.loads(text)
     except ValueError as error:

@@ -16,13 +16,14 @@ def open_wav(path: Path) -> Recording:
         head = file.read(12)
         if head[:4] not in (b"RIFF", b"RF64") or head[8:] != b"WAVE":
             raise ValueError(f"{path} is not a WAV file")
-        layout = b""
+        layout = sizes = b""
         for _ in range(1000):
             name, size = struct.unpack("<4sI", file.read(8).ljust(8, b"\0"))
             if name == b"data" or file.tell() >= total:
                 break
             start = file.tell()
             layout = file.read(min(size, 40)) if name == b"fmt " else layout
+            sizes = file.read(min(size, 16)) if name == b"ds64" else sizes
             file.seek(start + size + size % 2)
         if name != b"data" or len(layout) < 16:
             raise ValueError(
@@ -45,6 +46,8 @@ def open_wav(path: Path) -> Recording:
         raise ValueError(
             f"{path} is not plain PCM or float, but type {tag} with {bits} bits"
         )
+    if size == _UNKNOWN_SIZE and len(sizes) == 16:  # RF64 keeps it there
+        size = int.from_bytes(sizes[8:], "little")
     # A recorder that was cut off, or that ran past 4 GiB, leaves no usable size.
     length = total - offset if size in (0, _UNKNOWN_SIZE) else min(size, total - offset)
     return Recording(path, types[tag, bits], offset, length, float(rate) or None)

@@ -35,6 +35,12 @@ KEYS = (
     "iterations",
     "effort",
 )
+_PARTS = {
+    "scrambler": ("seed", "bits", "polynomial", "state"),
+    "preamble": ("length", "seed", "bits", "symbols"),
+    "pilots": ("length", "spacing", "seed", "bits", "symbols"),
+    "pulse": ("rolloff", "span", "taps"),
+}
 _MAX_SEED = 2**64 - 1
 _MAX_SEQUENCE = 1 << 20
 
@@ -47,11 +53,11 @@ def _numbers(section: Section, key: str) -> list[complex]:
     def one(item: Any) -> complex:
         if isinstance(item, (list, tuple)) and len(item) == 2:
             return complex(float(item[0]), float(item[1]))
-        return complex(
-            re.sub(r"i\b", "j", item.lower().replace(" ", ""))
-            if isinstance(item, str)
-            else item
-        )
+        if isinstance(item, str):
+            # Other spaces stay, so that [1 2 1] is refused rather than read as 121.
+            item = re.sub(r" ?([+-]) ?", r"\1", " ".join(item.lower().split()))
+            item = re.sub(r"i\b", "j", item)
+        return complex(item)
 
     values = section.get(key)
     try:
@@ -108,7 +114,7 @@ def _shift_register(section: Section) -> list[int]:
 def _scrambler(value: Any) -> list[int]:
     if is_absent(value):
         return []
-    section = Section(value, ("seed", "bits", "polynomial", "state"), "scrambler")
+    section = Section(value, _PARTS["scrambler"], "scrambler")
     kind = section.one_of("seed", "bits", "polynomial")
     if kind == "polynomial" or "state" in section:
         return _shift_register(section)
@@ -120,7 +126,7 @@ def _scrambler(value: Any) -> list[int]:
 def _pulse(value: Any, rate: int) -> list[float]:
     if is_absent(value):
         return [1.0] * rate
-    section = Section(value, ("rolloff", "span", "taps"), "pulse")
+    section = Section(value, _PARTS["pulse"], "pulse")
     if "taps" not in section:
         rolloff = section.number("rolloff", 0.35, 0.01, 1)
         return _native.root_raised_cosine(rolloff, section.whole("span", 12, 2, 64), rate)
@@ -164,16 +170,13 @@ def _set_training(
 ) -> None:
     settings.preamble, settings.pilot_length = [], 0
     if not is_absent(top.get("preamble", {})):
-        part = Section(
-            top.get("preamble", {}), ("length", "seed", "bits", "symbols"), "preamble"
-        )
+        part = Section(top.get("preamble", {}), _PARTS["preamble"], "preamble")
         part.one_of("length", "bits", "symbols")
         settings.preamble = _known_symbols(
             part, points, 1, part.whole("length", 448, 1, 8192)
         )
     if not is_absent(top.get("pilots", {})):
-        keys = ("length", "spacing", "seed", "bits", "symbols")
-        part = Section(top.get("pilots", {}), keys, "pilots")
+        part = Section(top.get("pilots", {}), _PARTS["pilots"], "pilots")
         settings.pilots = _known_symbols(part, points, 2, 1023)
         own = "bits" in part or "symbols" in part
         settings.pilot_length = part.whole(
@@ -193,7 +196,8 @@ def _build(values: Mapping[str, Any]) -> _native.link_settings:
         raise ValueError(
             f"it has version {str(version)[:20]}; this gr-sise reads {VERSION}"
         )
-    top = Section(values, KEYS)
+    nested = [f"{part}.{key}" for part, keys in _PARTS.items() for key in keys]
+    top = Section(values, KEYS, nested=nested)
     settings = _native.link_settings()
     _set_training(settings, top, _set_format(settings, top))
     settings.samples_per_symbol = top.whole("samples_per_symbol", 2, 2, 64)
