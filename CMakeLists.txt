@@ -26,7 +26,6 @@ if(SANITIZE)
     add_link_options(-fsanitize=${SANITIZE})
 endif()
 
-
 add_subdirectory(lib)
 install(DIRECTORY include/gnuradio TYPE INCLUDE)
 

@@ -57,7 +57,6 @@ private:
                  d_finder->bursts.size());
         }
         if (d_samples > 0) {
-
             d_finder = std::make_unique<burst_finder>(d_profile, d_samples_per_symbol);
         }
         d_samples = 0;

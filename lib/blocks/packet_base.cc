@@ -8,10 +8,8 @@
 #include <gnuradio/buffer.h>
 #include <gnuradio/buffer_reader.h>
 
-
 namespace gr::sise {
 namespace {
-
 
 //! How far an input is read ahead: as a rule, and while another input has nothing.
 constexpr std::size_t usual_packets = 64;
@@ -32,7 +30,6 @@ packet_base::packet_base(const std::string& length_tag,
       d_pool(threads),
       d_jobs(d_pool.size() == 1 ? 1 : 8 * d_pool.size())
 {
-
     set_tag_propagation_policy(TPP_DONT);
 }
 

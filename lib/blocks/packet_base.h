@@ -48,7 +48,6 @@ protected:
     //! Fills job.out. Runs on several threads at once; an exception drops the packet.
     virtual void process(std::size_t worker, packet_job& job) = 0;
 
-
     //! Where an input's tag goes. By default it keeps its distance from the start.
     virtual std::uint64_t place_tag(std::uint64_t offset) const { return offset; }
 

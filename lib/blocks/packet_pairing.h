@@ -43,7 +43,6 @@ private:
     bool fits(std::size_t port, std::size_t other, std::size_t place);
     bool realign();
 
-
     length_rule d_lengths;
     drop_report d_drop;
     packet d_discarded;

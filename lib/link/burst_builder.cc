@@ -8,7 +8,6 @@ namespace gr::sise {
 
 waveform burst_builder::build(const std::uint8_t* payload, std::size_t bytes)
 {
-
     std::vector<std::uint8_t> message;
     const auto append = [&message](std::size_t word, std::size_t bits) {
         while (bits-- > 0) {

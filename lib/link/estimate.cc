@@ -4,7 +4,6 @@
 
 #include <gnuradio/sise/estimate.h>
 
-
 namespace gr::sise {
 namespace {
 

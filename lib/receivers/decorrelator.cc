@@ -40,7 +40,6 @@ column whitening_weights(matrix correlation)
 
 } // namespace
 
-
 const std::vector<float>& decorrelator::combine(const std::vector<exchange>& branches,
                                                 std::size_t count,
                                                 float* out)

@@ -165,14 +165,20 @@ class Receivers(Case):
         found = sise.receiver(name, code, order, points).decode(
             received, taps, 1e-4, count
         )
-                np.testing.assert_array_equal(found.bits, message)
+        np.testing.assert_array_equal(found.bits, message)
 
     def test_finds_the_length_of_a_frame_that_leaves_its_last_symbol_unfilled(self):
         for code, points in (("rsc", "16qam"), ("rsc:crc16", "64qam"), ("k7", "64qam")):
             for count in range(97, 106):
-                message, receiver = self.bits(count), sise.receiver("auto", code, "random", points)
-                received = self.noisy(sise.encode(message, code, "random", points), [1], 1e-3)
-                np.testing.assert_array_equal(receiver.decode(received, [1], 1e-3).bits, message)
+                message, receiver = self.bits(count), sise.receiver(
+                    "auto", code, "random", points
+                )
+                received = self.noisy(
+                    sise.encode(message, code, "random", points), [1], 1e-3
+                )
+                np.testing.assert_array_equal(
+                    receiver.decode(received, [1], 1e-3).bits, message
+                )
 
 
 class GrFec(Case):

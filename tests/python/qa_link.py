@@ -91,7 +91,7 @@ class Link(Case):
             [bytes(256), bytes(44)],
         )
 
-        def test_the_shortest_bursts_all_arrive_back_to_back(self):
+    def test_the_shortest_bursts_all_arrive_back_to_back(self):
         for size, guard in ((1, 0), (16, 0), (16, 16), (1, 88)):
             profile = sise.link_profile("fast", frame_bytes=size, guard=guard)
             sent = air.payloads(40, self.rng, profile)

@@ -61,7 +61,7 @@ class Transfer(Case):
         bursts[::-1].tofile("twice.cf32")
         self.received("twice.cf32")
 
-        def test_raw_frames_are_never_lost_in_silence(self):
+    def test_raw_frames_are_never_lost_in_silence(self):
         self.command("tx file --raw -o sent.cf32")
         np.fromfile("sent.cf32", np.complex64)[:-5000].tofile("cut.cf32")
         self.assertIn("1 cut short", self.command("rx cut.cf32 --raw -o copy", 1))
@@ -71,7 +71,9 @@ class Transfer(Case):
     def test_a_pipe_that_stays_open_holds_nothing_back(self):
         self.command("tx file -o sent.cf32")
         line = "gr_sise rx - -o copy".split()
-        with subprocess.Popen(line, stdin=subprocess.PIPE, stderr=subprocess.DEVNULL) as rx:
+        with subprocess.Popen(
+            line, stdin=subprocess.PIPE, stderr=subprocess.DEVNULL
+        ) as rx:
             rx.stdin.write(Path("sent.cf32").read_bytes())
             rx.stdin.flush()
             self.assertEqual(rx.wait(60), 0)

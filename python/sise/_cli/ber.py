@@ -176,7 +176,8 @@ class _Table:
             f"{point.receiver:{self._width}} {point.snr_db:6.2f} "
             f"{ebn0:6.2f} {point.frames:7} {ber:>9} "
             f" {interval:>18} "
-            f"{fer:>9} {point.stalled_frames:8} {point.mean_iterations:6.1f} {speed:7.2f}  "
+            f"{fer:>9} {point.stalled_frames:8} {point.mean_iterations:6.1f} "
+            f"{speed:7.2f}  "
             + " ".join(map(str, point.failed_frames[:3]))
         )
         if self._detail:

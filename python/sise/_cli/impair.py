@@ -154,7 +154,7 @@ def run(options: argparse.Namespace) -> int:
     random = np.random.default_rng(options.seed)
     step = 2 * math.pi * options.carrier_offset / per_symbol
     rate = options.rate or stored.sample_rate
-        known = options.samples_per_symbol or stored.samples_per_symbol
+    known = options.samples_per_symbol or stored.samples_per_symbol
     with RecordingWriter(
         options.output, kind, rate, stored.frequency, known if per_symbol >= 2 else None
     ) as writer:

@@ -11,7 +11,6 @@ from typing import Any, NamedTuple, Optional
 import numpy as np
 from gnuradio import gr
 
-
 from .._files.output import require_distinct, require_writable
 from .._files.recordings import open_recording
 from .._link.ends import burst_receiver
@@ -173,10 +172,9 @@ def _listen(
     source: _Input,
     receiver: burst_receiver,
     sinks: dict[str, PduSink],
-        file: Optional[Assembler],
+    file: Optional[Assembler],
 ) -> bool:
     """Returns whether a recording of known length was read to its end."""
-
     graph = gr.top_block()
     graph.connect(source.block, receiver)
     for port, sink in sinks.items():
@@ -196,9 +194,10 @@ def _listen(
             return not (interrupted.is_set() or enough or time.monotonic() > deadline)
 
         blocks = [source.block, *sinks.values()]
-                ended = run_graph(graph, [block for block in blocks if isinstance(block, Guarded)], go_on)
+        ended = run_graph(
+            graph, [block for block in blocks if isinstance(block, Guarded)], go_on
+        )
     return ended or source.samples is None
-
 
 
 def run(options: argparse.Namespace) -> int:
@@ -230,16 +229,15 @@ def run(options: argparse.Namespace) -> int:
             output.open().flush()
 
     with contextlib.closing(output):
-                ended = _listen(
+        ended = _listen(
             options,
             source,
             receiver,
             {"pdus": PduSink(keep), "failed": PduSink(failed.add)},
             file,
         )
-                lost = failed.frames or receiver.dropped() or not ended
+        lost = failed.frames or receiver.dropped() or not ended
         whole = file.finish() if file else good.frames > 0 and not lost
-
 
     if not (good.frames or failed.frames or receiver.dropped()):
         print(_advice(options, source, profile), file=sys.stderr)
@@ -253,7 +251,7 @@ def run(options: argparse.Namespace) -> int:
         for name, t in (("good", good), ("failed", failed))
         if t.frames
     ]
-        if not (whole or ended):
+    if not (whole or ended):
         lines.append("Stopped before the end of the recording.")
     if file:
         lines.append(_file_verdict(file, whole, options.output))

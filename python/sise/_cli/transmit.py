@@ -14,7 +14,6 @@ from typing import IO, Any, Iterator
 import numpy as np
 from gnuradio import gr
 
-
 from .._files.output import require_distinct, require_writable
 from .._files.recordings import RecordingWriter, format_of, written_files
 from .._link import transfer
@@ -57,7 +56,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
 
 def _seekable(path: Path, stack: contextlib.ExitStack) -> IO[bytes]:
     file = sys.stdin.buffer if str(path) == "-" else stack.enter_context(open(path, "rb"))
-        # Files such as those in /proc have contents, but no size.
+    # Files such as those in /proc have contents, but no size.
     if str(path) != "-" and path.is_file() and path.stat().st_size > 0:
         return file
     copy = stack.enter_context(tempfile.TemporaryFile())
@@ -107,9 +106,8 @@ def run(options: argparse.Namespace) -> int:
         else {}
     )
     profile = link_profile(options.profile, **rate)
-        raw = options.raw or not profile._settings.length_field
+    raw = options.raw or not profile._settings.length_field
     bits = profile._settings.frame_bits
-
     with contextlib.ExitStack() as stack:
         file = _seekable(options.file, stack)
         size = file.seek(0, 2)
@@ -120,13 +118,13 @@ def run(options: argparse.Namespace) -> int:
         )
         if frames == 0:
             raise ValueError(f"{options.file} is empty, so --raw has nothing to send")
-                if bits % 8 and any(
+        if bits % 8 and any(
             len(payload) == profile.frame_bytes and payload[-1] & 0xFF >> bits % 8
             for payload in _payloads(file, profile, raw)
         ):
             raise ValueError(
-                f"a frame of {bits} bits has no room for the low {-bits % 8} bits of"
-                f" each {profile.frame_bytes} bytes, and in {options.file} they are not all 0"
+                f"a frame of {bits} bits has no room for the low {-bits % 8} bits of each"
+                f" {profile.frame_bytes} bytes, and in {options.file} they are not all 0"
             )
         first = _payloads(file, profile, raw)
         rounds = range(1, options.repeat) if options.repeat else itertools.count()

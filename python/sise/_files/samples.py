@@ -2,6 +2,7 @@
 """Stored samples, whatever file they are in."""
 
 import dataclasses
+import select
 import sys
 from pathlib import Path
 from typing import Iterator, Optional
@@ -33,7 +34,6 @@ class Recording:
         return 2 * int(self.part_type[-1])
 
     def _convert(self, data: bytes) -> Array:
-        data = data[: len(data) - len(data) % self.sample_bytes]
         if self.part_type == "i3":
             wide = np.pad(np.frombuffer(data, np.uint8).reshape(-1, 3), ((0, 0), (1, 0)))
             parts = wide.view("<i4").ravel()
@@ -47,12 +47,12 @@ class Recording:
         return np.asarray(values, np.float32).view(np.complex64)
 
     def chunks(self, samples: int = 1 << 16) -> Iterator[Array]:
-        """The samples, scaled so that full scale is 1."""
-        with open(0 if str(self.path) == "-" else self.path, "rb") as file:
+        """The samples, with full scale as 1. An idle pipe gives empty chunks."""
+        with open(0 if str(self.path) == "-" else self.path, "rb", buffering=0) as file:
             if self.offset:
                 file.seek(self.offset)
             left = sys.maxsize if self.size is None else self.size
-            done = 0
+            done, rest = 0, b""
             stops = sorted(self.headers, reverse=True)
             while left > 0:
                 if stops and stops[-1] == done:
@@ -60,9 +60,13 @@ class Recording:
                     file.seek(skipped, 1)
                     left -= skipped
                 count = min(samples, stops[-1] - done) if stops else samples
-                data = file.read(min(left, count * self.sample_bytes))
-                if not data:
-                    return
+                data = b""
+                if select.select([file], [], [], 0.1)[0]:
+                    data = file.read(min(left, count * self.sample_bytes - len(rest)))
+                    if not data:
+                        return
                 left -= len(data)
-                done += len(data) // self.sample_bytes
-                yield self._convert(data)
+                data = rest + data
+                whole = len(data) - len(data) % self.sample_bytes
+                done, rest = done + whole // self.sample_bytes, data[whole:]
+                yield self._convert(data[:whole])

@@ -96,7 +96,9 @@ def _known_symbols(
                 "bits", f"whole symbols of {points.bits_per_symbol} bits"
             )
         return list(_native.encode(bits, "none", "none", points))
-    return _native.seeded_symbols(section.whole("seed", seed, 0, _MAX_SEED), count)
+    signs = _native.seeded_symbols(section.whole("seed", seed, 0, _MAX_SEED), count)
+    size = float(np.sqrt(np.mean(np.abs(points.points) ** 2)))
+    return signs if abs(size - 1) < 1e-5 else [size * sign for sign in signs]
 
 
 def _shift_register(section: Section) -> list[int]:

@@ -18,7 +18,7 @@ class Guarded:
 
 
 class IteratorSource(gr.sync_block, Guarded):
-    """Streams the arrays of an iterable, and ends with it. Empty ones let the graph stop."""
+    """Streams an iterable's arrays, and ends with it. Empty ones let a graph stop."""
 
     def __init__(self, arrays: Iterable[Array], item: Any) -> None:
         gr.sync_block.__init__(self, "iterator_source", None, [item])
@@ -28,8 +28,7 @@ class IteratorSource(gr.sync_block, Guarded):
     def work(self, _: list[Array], outputs: list[Array]) -> int:
         """Called by the scheduler."""
         try:
-                        if not len(self._rest):
-
+            if not len(self._rest):
                 self._rest = next(self._arrays)
         except StopIteration:
             return -1
@@ -84,7 +83,7 @@ class PduSink(gr.basic_block, Guarded):
 def run_graph(
     graph: gr.top_block, guarded: Iterable[Guarded], go_on: Callable[[], bool]
 ) -> bool:
-    """Run until `go_on`, asked ten times a second, says no. True if the end came first."""
+    """Run until `go_on`, asked ten times a second, says no. True if it ended first."""
     watched = list(guarded)
     graph.start()
     # Not graph.wait(), which keeps Ctrl-C for itself.
@@ -94,14 +93,12 @@ def run_graph(
     waiter.start()
     try:
         while waiter.is_alive() and not any(b.error for b in watched) and go_on():
-                        waiter.join(0.1)
+            waiter.join(0.1)
         ended = not waiter.is_alive()
-
     finally:
         graph.stop()
         waiter.join(5)
     for block in watched:
         if block.error:
-                        raise block.error
+            raise block.error
     return ended
-

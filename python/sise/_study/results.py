@@ -96,8 +96,8 @@ def load_points(path: Path, experiment: Experiment) -> list[Point]:
         raise ValueError(f"{path} is not a result file of gr_sise ber")
     if content.get("version") != VERSION:
         raise ValueError(
-            f"{path} has format version {content.get('version')}, and this gr-sise reads "
-            f"version {VERSION}"
+            f"{path} has format version {content.get('version')!r}, and this gr-sise"
+            f" reads version {VERSION}"
         )
     try:
         wanted = dataclasses.asdict(experiment)

@@ -16,7 +16,6 @@ using namespace py::literals;
 
 namespace {
 
-
 void bind_bases(py::module_& module)
 {
     block_class<packet_block>(

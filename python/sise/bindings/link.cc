@@ -23,7 +23,6 @@ link_profile to_profile(py::handle value)
         .cast<link_profile>();
 }
 
-
 void bind_profile(py::module_& module)
 {
     py::class_<link_profile>(module, "link_settings")
@@ -78,7 +77,6 @@ void bind_link(py::module_& module)
 {
     bind_profile(module);
     const auto profile = "profile"_a = "default";
-
 
     block_class<framer_bc>(
         module,

@@ -6,7 +6,6 @@
 #include <algorithm>
 
 extern "C" {
-
 //! BPSK with bit 1 as +1. `received` has `count + length - 1` samples.
 __attribute__((visibility("default"))) void sise_itpp_equalize(const double* received,
                                                                int count,
