@@ -39,6 +39,10 @@ struct decoder::impl {
                        [&kept](std::uint32_t i) { return kept[i]; });
         input.assign(*std::max_element(all_places.begin(), all_places.end()) + 1, 0.0F);
         output.resize(input.size());
+        sources.assign(input.size(), UINT32_MAX);
+        for (std::size_t i = 0; i < places.size(); ++i) {
+            sources[places[i]] = static_cast<std::uint32_t>(i);
+        }
         message_bits = bits;
     }
 
@@ -63,7 +67,9 @@ struct decoder::impl {
     frame_format format;
     std::unique_ptr<soft_decoder> core;
     std::size_t message_bits = 0;
-    std::vector<std::uint32_t> places; //!< of each sent bit, in input and output
+    std::vector<std::uint32_t> places;
+    //! The inverse: scattered reads overlap in the cache, and scattered writes do not.
+    std::vector<std::uint32_t> sources; //!< of each sent bit, in input and output
     std::vector<float> input;
     std::vector<float> output;
     decoded_message result;
@@ -104,8 +110,9 @@ const decoded_message& decoder::decode(const float* llr,
     const std::size_t coded = self.places.size();
     float* input = self.input.data();
     float* output = self.output.data();
-    for (std::size_t i = 0; i < coded; ++i) {
-        input[places[i]] = llr[i];
+    const std::uint32_t* sources = self.sources.data();
+    for (std::size_t i = 0, size = self.sources.size(); i < size; ++i) {
+        input[i] = sources[i] < coded ? llr[sources[i]] : 0.0F;
     }
     simd::scale(input, 1.0F, max_llr, self.input.size(), input);
     self.result.llr.resize(bits + self.format.code.crc().bits);
