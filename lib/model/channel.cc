@@ -63,7 +63,8 @@ channel::channel(std::vector<std::vector<cfloat>> taps, std::vector<double> nois
         refuse("noise_var must be one value, or one for each of the ",
                subchannels(),
                " sub-channels, but has ",
-               d_noise_var.size());
+               d_noise_var.size(),
+               "; rows of taps, or a block's subchannels, set their number");
     }
     for (const double variance : d_noise_var) {
         if (!std::isfinite(variance) || variance < 0) {

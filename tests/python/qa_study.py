@@ -215,7 +215,9 @@ class Commands(Case):
             [round(null["frequency"], 3) for null in report["nulls"]], [0.25, 0.5]
         )
         self.assertIn(report["recommended"], ("map", "cs-map"))
-        self.assertIn("No receiver decodes", self.command("analyze --channel h1 --snr 0"))
+        for bits in (2048, 16):
+            printed = self.command(f"analyze --channel h1 --snr 0 --message-bits {bits}")
+            self.assertIn("No receiver decodes", printed)
 
     def test_paper(self):
         self.command(

@@ -39,7 +39,7 @@ def make_parser(only: Optional[str] = None) -> argparse.ArgumentParser:
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     for name, module_name, summary in _COMMANDS:
         command = commands.add_parser(
-            name, help=summary, description=summary.capitalize()
+            name, help=summary, description=summary[0].upper() + summary[1:]
         )
         if only in (None, name):
             module = importlib.import_module(f".{module_name}", __name__)

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from .._files.output import require_writable, write_json
 from .._study import analysis, plots
+from .._study.sweep import SHORT_FRAME
 from .._study.workers import open_workers
 from .._types import Json
 from . import options as shared
@@ -57,8 +58,9 @@ def _print_channel(report: Json) -> None:
         )
 
 
-def _print_receivers(report: Json, snr_given: bool) -> None:
-    print("\nSimulated, 20 frames a point:")
+def _print_receivers(report: Json, snr_given: bool, short: bool) -> None:
+    note = "; in so short a frame any error counts as a stall" if short else ""
+    print(f"\nSimulated, 20 frames a point{note}:")
     print("  receiver               SNR for 10 % stalls  Msym/s 1 dB above")
     for row in report["receivers"]:
         print(
@@ -67,7 +69,10 @@ def _print_receivers(report: Json, snr_given: bool) -> None:
         )
     at = f"at {report['snr_db']:g} dB" if snr_given else "at any SNR"
     if report["recommended"] is None:
-        print(f"\nNo receiver decodes {at}. Use a stronger code or a smaller alphabet.")
+        print(
+            f"\nNo receiver decodes 40 frames in a row {at}. That takes about 1 dB more"
+            " than the table's least, or a lower code rate or fewer bits a symbol."
+        )
         return
     reason = f"that decodes {at}" if snr_given else "within 0.5 dB of the best"
     print(f"\nRecommended: {report['recommended']}, the fastest {reason}.")
@@ -86,7 +91,9 @@ def run(options: argparse.Namespace) -> int:
     with open_workers(options.jobs) as workers:
         report = analysis.analyze(experiment, options.snr, workers)
     _print_channel(report)
-    _print_receivers(report, options.snr is not None)
+    _print_receivers(
+        report, options.snr is not None, experiment.message_bits < SHORT_FRAME
+    )
     if options.json:
         write_json(options.json, report)
     if options.plot:

@@ -263,6 +263,10 @@ def run(options: argparse.Namespace) -> int:
     if options.save_frame and (options.replay is None or len(snrs) > 1):
         raise ValueError("--save-frame needs --replay and a single SNR")
     if options.replay is not None:
+        if store or options.csv or options.plot:
+            raise ValueError(
+                "--replay writes only --save-frame; leave out the other files"
+            )
         return _replay(experiment, points, options)
     if options.plot:
         from .._study.plots import require_picture
@@ -272,6 +276,10 @@ def run(options: argparse.Namespace) -> int:
     if options.resume:
         _resume(options.resume, experiment, points, stop)
 
+    if len(options.channel) > 1:
+        print(
+            f"{len(options.channel)} antennas, one for each --channel.", file=sys.stderr
+        )
     finished = False
     try:
         finished = _sweep(experiment, points, stop, store, options)

@@ -6,6 +6,7 @@ import filecmp
 import shutil
 import tempfile
 import time
+import textwrap
 from pathlib import Path
 from typing import Any, NamedTuple, Optional
 
@@ -121,7 +122,11 @@ def _compare(padded: Path, frames: int, path: _Channel) -> list[demo_picture.Pan
         try:
             passage = _cross(padded, frames, path, receiver, iterations, target)
         except ValueError as error:
-            print(f"{label:9} left out: {error}")
+            print(
+                textwrap.fill(
+                    f"{label:9} left out: {error}", 80, subsequent_indent=" " * 10
+                )
+            )
             panels.append(demo_picture.Panel(f"{label}\nleft out: too large", None))
             continue
         received = np.fromfile(target, np.uint8)

@@ -9,6 +9,8 @@ from .._study import exit_chart, plots
 from .._study.workers import open_workers
 from . import options as shared
 
+USUAL = ["qti-le", "sise2:ti-bidfe+qti-le", "cs-map"]
+
 
 def add_options(parser: argparse.ArgumentParser) -> None:
     """The command's options."""
@@ -17,9 +19,9 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     add(
         "--receiver",
         nargs="+",
-        default=["qti-le", "sise2:ti-bidfe+qti-le", "cs-map"],
+        default=USUAL,
         metavar="NAME",
-        help="equalizers or SISE schedules (default: %(default)s)",
+        help=f"equalizers or SISE schedules (default: {' '.join(USUAL)})",
     )
     add("--snr", type=shared.decibels, required=True, metavar="DB", help="one value")
     add(

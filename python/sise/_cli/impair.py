@@ -143,6 +143,9 @@ def run(options: argparse.Namespace) -> int:
         require_writable(*written_files(options.output, kind))
         require_distinct(stored.path, *written_files(options.output, kind))
     per_symbol = options.samples_per_symbol or stored.samples_per_symbol or 2
+    known = options.samples_per_symbol or stored.samples_per_symbol
+    if not known:
+        print("Assuming 2 samples a symbol; see --samples-per-symbol.", file=sys.stderr)
     taps = channel_taps(options.channel)
     if taps.ndim != 1 or per_symbol % 1:
         raise ValueError("a recording takes one row of taps, and whole samples a symbol")
@@ -154,7 +157,6 @@ def run(options: argparse.Namespace) -> int:
     random = np.random.default_rng(options.seed)
     step = 2 * math.pi * options.carrier_offset / per_symbol
     rate = options.rate or stored.sample_rate
-    known = options.samples_per_symbol or stored.samples_per_symbol
     with RecordingWriter(
         options.output, kind, rate, stored.frequency, known if per_symbol >= 2 else None
     ) as writer:

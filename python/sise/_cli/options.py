@@ -61,11 +61,11 @@ decibels = number(-100, 300)
 
 def decibel_range(text: str) -> list[float]:
     """An option's type: one value, or start:stop:step with both ends included."""
+    if "," in text or text.count(":") not in (0, 2):
+        raise argparse.ArgumentTypeError(f"{text!r} is not one value or start:stop:step")
     parts = [decibels(part) for part in text.split(":")]
     if len(parts) == 1:
         return parts
-    if len(parts) != 3:
-        raise argparse.ArgumentTypeError(f"{text!r} is not one value or start:stop:step")
     start, stop, step = parts
     if step <= 0 or stop < start:
         raise argparse.ArgumentTypeError(

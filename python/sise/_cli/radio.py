@@ -37,7 +37,8 @@ def add_radio_options(parser: argparse.ArgumentParser) -> None:
 def check_device_options(options: argparse.Namespace, recording: Any) -> None:
     """Either a recording or a USRP, and what the USRP needs."""
     if (recording is None) == (options.usrp is None):
-        raise ValueError("give either a recording or --usrp")
+        hint = "; -o names the recording" if options.command == "tx" else ""
+        raise ValueError(f"give either a recording or --usrp{hint}")
     if options.usrp is not None and (options.freq is None or options.rate is None):
         raise ValueError("--usrp needs --freq and --rate")
     if options.usrp is None and (options.gain is not None or options.antenna):

@@ -255,5 +255,7 @@ def run(options: argparse.Namespace) -> int:
         lines.append("Stopped before the end of the recording.")
     if file:
         lines.append(_file_verdict(file, whole, options.output))
+    elif good.frames:
+        lines.append(f"{options.output} has the good payloads, one after another.")
     print("\n".join(lines), file=sys.stderr)
     return 0 if whole else 1

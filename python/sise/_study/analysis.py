@@ -11,7 +11,7 @@ from .. import _native
 from .._types import Array, Json
 from .experiment import Experiment
 from .points import Point
-from .sweep import Stop, find_threshold, run_point
+from .sweep import fails_at_most, find_threshold
 from .workers import Workers
 
 FORMAT = "gr-sise-analysis"
@@ -109,8 +109,7 @@ def _receivers(
             rows.append({"receiver": name, "needs_db": found[0], "msym_per_s": found[1]})
         if found and snr_db is not None:
             point = Point(name, snr_db)
-            run_point(experiment, point, Stop(40, None, 1), workers)
-            rows[-1]["decodes"] = point.stalled_frames == 0
+            rows[-1]["decodes"] = fails_at_most(experiment, point, 40, 0, workers)
     return rows
 
 

@@ -108,7 +108,8 @@ def plot_iterations(path: Path, rows: Sequence[Json], title: str) -> None:
     """BER after each iteration. A curve ends where its errors do."""
     figure, axes = new_figure(title, "Iteration", "Bit error rate")
     axes.set_yscale("log")
-    axes.set_ylim(min(0.5 / row["bits"] for row in rows), 1)
+    if not any(any(row["ber_by_iteration"]) for row in rows):
+        axes.set_ylim(min(0.5 / row["bits"] for row in rows), 1)
     axes.xaxis.get_major_locator().set_params(integer=True)
     for row, style in zip(rows, styles()):
         ber = [value or np.nan for value in row["ber_by_iteration"]]
@@ -134,9 +135,9 @@ def plot_exit(path: Path, chart: Json, title: str) -> None:
             y += [equalized, equalized]
         name = entry["receiver"]
         axes.plot(x, y, markevery=slice(1, None, 2), label=f"{name}\ntrajectory", **style)
-        faint = {**style, "linewidth": 0.7, "markersize": 3, "alpha": 0.55}
+        faint = {**style, "linewidth": 0.9, "markersize": 3, "alpha": 0.8}
         faint["markerfacecolor"] = style["color"]
-        axes.plot(entry["input"], entry["output"], label="with Gaussian priors", **faint)
+        axes.plot(entry["input"], entry["output"], label=f"{name}\nEXIT curve", **faint)
     axes.set(xlim=(-0.01, 1.01), ylim=(0, 1.01))
     finish(figure, axes, path)
 
@@ -147,12 +148,16 @@ def plot_responses(path: Path, channels: Mapping[str, Array], title: str) -> Non
     lowest = -10.0
     for (name, taps), style in zip(channels.items(), styles()):
         frequency, level = response_db(taps)
+        style["marker"] = style["marker"] if len(channels) > 1 else None
         axes.plot(
             frequency, level, label=name.replace("$", r"\$"), markevery=0.12, **style
         )
         lowest = min(lowest, level.min() - 3)
     axes.set_ylim(bottom=max(-60, lowest), top=axes.dataLim.y1 + 3)
     axes.margins(x=0)
+    if len(channels) == 1:
+        axes.set_title(f"{title} of {axes.lines[0].get_label()}", fontsize=11)
+        axes.lines[0].set_label("_no legend")
     finish(figure, axes, path)
 
 

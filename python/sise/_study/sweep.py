@@ -9,6 +9,8 @@ from .experiment import Experiment, Frame, run_frames
 from .points import Point
 from .workers import Workers
 
+SHORT_FRAME = 512  # message bits
+
 
 class Stop(NamedTuple):
     """A point ends with the frame that reaches any of these."""
@@ -67,6 +69,17 @@ def run_point(
             task.cancel()
 
 
+def fails_at_most(
+    experiment: Experiment, point: Point, frames: int, allowed: int, workers: Workers
+) -> bool:
+    """A failure is a stall, or any error in a frame too short to show a stall."""
+    if experiment.message_bits < SHORT_FRAME:
+        run_point(experiment, point, Stop(frames, allowed + 1), workers)
+        return point.frame_errors <= allowed
+    run_point(experiment, point, Stop(frames, None, allowed + 1), workers)
+    return point.stalled_frames <= allowed
+
+
 class Threshold(NamedTuple):
     """The SNR at which a tenth of the frames stall, and the speed 1 dB above."""
 
@@ -89,8 +102,7 @@ def find_threshold(
 
     def works(snr_db: float) -> bool:
         point = Point(receiver, snr_db)
-        run_point(experiment, point, Stop(frames, None, frames // 10 + 1), workers)
-        return point.stalled_frames <= frames // 10
+        return fails_at_most(experiment, point, frames, frames // 10, workers)
 
     high = next((start_db + 2 * i for i in range(1, 21) if works(start_db + 2 * i)), None)
     if high is None:

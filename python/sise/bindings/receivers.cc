@@ -109,7 +109,7 @@ It keeps its filters from one frame to the next while the channel stays the same
         "modulation"_a = "bpsk",
         R"(One pass of an equalizer. Returns an extrinsic LLR for each bit, positive for 1.
 
-equalizer: {ti,qti,tv}-{le,dfe,bidfe}, map, bad, fd-ep, or one of your own.
+equalizer: {ti,qti,tv}-{le,dfe,bidfe}, map, bad, fd-ep, cs-map, or one of your own.
 received: len(taps) - 1 more samples than there are symbols.
 taps: numbers or a channel's name. With received, it may have a row for each sub-channel.
 noise_var: variance of one sample's noise; one value, or one for each sub-channel.
