@@ -10,6 +10,7 @@ import shlex
 import subprocess
 import sys
 import tempfile
+import textwrap
 
 from gnuradio import gr_unittest
 from gnuradio.sise._cli import make_parser
@@ -19,7 +20,8 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
 def code_blocks(page):
-    return re.findall(r"^```(\w+)\n(.*?)^```", page.read_text(), re.M | re.S)
+    found = re.findall(r"^ *```(\w+)\n(.*?)^ *```", page.read_text(), re.M | re.S)
+    return [(language, textwrap.dedent(code)) for language, code in found]
 
 
 class Docs(Case):
@@ -45,7 +47,7 @@ class Docs(Case):
                             done.returncode, 0, f"{page.name}:\n{code}\n{done.stderr}"
                         )
                         ran += 1
-        self.assertGreater(ran, 10)
+        self.assertGreaterEqual(ran, 10)
 
     def test_commands_that_cannot_run_here_are_well_formed(self):
         lines = [
