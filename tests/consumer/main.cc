@@ -10,5 +10,7 @@ int main()
     observation frame(channel(channel::named_taps("awgn"), 0.1), format.modulation, true);
     frame.load(samples.data(), samples.size());
     const auto block = turbo_equalizer_cb::make("auto", frame.channel());
-    return receiver("auto", format).decode(frame).bits == message && block->dropped() == 0 ? 0 : 1;
+    return receiver("auto", format).decode(frame).bits == message && block->dropped() == 0
+               ? 0
+               : 1;
 }
