@@ -34,7 +34,7 @@ inline std::mutex& mutex() { static std::mutex lock; return lock; }
 END
 ln -sfn /usr/include/boost boost
 
-flags=(-std=c++17 -fno-math-errno -fcx-limited-range -I. -I"$root/lib" -I"$root/include"
+flags=(-std=c++17 -Wno-psabi -fno-math-errno -fcx-limited-range -I. -I"$root/lib" -I"$root/include"
     -isystem "$sysroot/usr/include" -isystem /usr/include/eigen3
     "-D$(grep -o 'HWY_DISABLED_TARGETS=([^)]*)' "$root/lib/simd/CMakeLists.txt")")
 compile() {

@@ -94,6 +94,10 @@ HWY_INLINE vec log_positive(vec x)
 
 //! The weights of a bit's two values, in any common scale.
 struct odds {
+    // Not defaulted: GCC would build that for the baseline CPU, and on ARM refuse it.
+    HWY_INLINE odds() {} // NOLINT(modernize-use-equals-default)
+    HWY_INLINE odds(vec for_zero, vec for_one) : zero(for_zero), one(for_one) {}
+
     vec zero;
     vec one;
 };
