@@ -4,6 +4,22 @@
 #include <volk/volk.h>
 
 namespace gr::sise {
+namespace {
+
+//! In symbols. The filter rings longest at a null, and the more so the higher the SNR.
+std::size_t filter_reach(const whitened_channel& model)
+{
+    double snr = 0;
+    for (const auto& row : model.taps) {
+        for (const auto& tap : row) {
+            snr += std::norm(tap);
+        }
+    }
+    const double ringing = static_cast<double>(model.memory() + 1) * std::sqrt(snr);
+    return std::max<std::size_t>(256, static_cast<std::size_t>(8 * ringing));
+}
+
+} // namespace
 
 void spectral_filter::plan(const whitened_channel& model, std::size_t symbols)
 {
@@ -14,7 +30,7 @@ void spectral_filter::plan(const whitened_channel& model, std::size_t symbols)
                                              std::min<std::size_t>(model.memory(), 32));
     const std::size_t size = std::clamp<std::size_t>(whole, 64, longest);
     d_symbols = symbols;
-    d_guard = whole <= longest ? 0 : size / 8;
+    d_guard = whole <= longest ? 0 : std::min(size / 8, filter_reach(model));
     d_blocks = (symbols + size - 2 * d_guard - 1) / (size - 2 * d_guard);
     if (!d_fft || d_fft->size() != size || d_fft->real() == model.points.complex) {
         d_fft = std::make_unique<fft>(size, !model.points.complex);
