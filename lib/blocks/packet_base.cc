@@ -44,8 +44,7 @@ bool packet_base::start()
     set_output_multiple(1);
     const auto inputs = static_cast<std::size_t>(detail()->ninputs());
     const auto outputs = static_cast<std::size_t>(detail()->noutputs());
-    // After stop(), and after unlock() too, the buffers are empty and the streams start
-    // anew.
+    // After stop() or unlock() the buffers are empty, and the streams start anew.
     if (const std::size_t lost = packets_held(); lost > 0) {
         d_drops.add(*d_logger, lost, "a packet", "the flowgraph was stopped or locked");
     }

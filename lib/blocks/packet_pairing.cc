@@ -47,7 +47,6 @@ bool packet_pairing::drop_stragglers()
     }
     drop_front(earliest - inputs.begin(), "it has no partner on the other inputs");
     d_doubt = 3;
-
     return true;
 }
 

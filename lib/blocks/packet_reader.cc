@@ -133,16 +133,17 @@ std::uint64_t packet_reader::front_span() const
     if (front_is_remainder()) {
         return 0;
     }
-    // Early in a stream, the packet after a damaged stretch is all there is to go by.
-    const std::size_t next = d_queue.size() > 1 ? d_queue[1].items
-                             : d_open           ? d_length
-                                                : 0;
-    const std::size_t usual = d_alike >= 2 ? d_usual_length
-                              : d_usual_length == 0 || d_usual_length == next ? next
-                                                                              : 0;
-    return !head.fault.empty() && usual != 0 && head.items % usual == 0
-               ? head.items / usual
-               : 1;
+    if (head.fault.empty()) {
+        return 1;
+    }
+    std::size_t usual = d_usual_length;
+    if (lengths_vary()) {
+        // Early in a stream, the packet after a damaged stretch is all there is to go by.
+        const std::size_t open = d_open ? d_length : 0;
+        const std::size_t next = d_queue.size() > 1 ? d_queue[1].items : open;
+        usual = usual == 0 || usual == next ? next : 0;
+    }
+    return usual != 0 && head.items % usual == 0 ? head.items / usual : 1;
 }
 
 void packet_reader::pop(packet& into, std::uint64_t span)

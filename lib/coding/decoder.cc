@@ -67,9 +67,9 @@ struct decoder::impl {
     frame_format format;
     std::unique_ptr<soft_decoder> core;
     std::size_t message_bits = 0;
-    std::vector<std::uint32_t> places;
+    std::vector<std::uint32_t> places; //!< of each sent bit, in input and output
     //! The inverse: scattered reads overlap in the cache, and scattered writes do not.
-    std::vector<std::uint32_t> sources; //!< of each sent bit, in input and output
+    std::vector<std::uint32_t> sources;
     std::vector<float> input;
     std::vector<float> output;
     decoded_message result;

@@ -21,8 +21,7 @@ burst_finder::burst_finder(const link_profile& profile, double samples_per_symbo
       d_filter(
           resampler::front_filter(checked_rate(samples_per_symbol), d_layout.passband))
 {
-    // With silence before the stream, a preamble that it cuts into is seen for what it
-    // is.
+    // Silence before the stream lets us recognize a preamble that its start cuts into.
     const auto before = static_cast<std::int64_t>(2 * d_layout.lead + d_layout.slack);
     d_origin = before + static_cast<std::int64_t>(d_layout.window_samples() +
                                                   2 * d_layout.preamble);
@@ -67,7 +66,6 @@ void burst_finder::finish()
 {
     mark_gap();
     d_end = d_gaps.back();
-
     const std::size_t needed =
         d_layout.cut_samples() + (d_search ? 3 * d_search->block_size() : 0) + 64;
     const waveform silence(
@@ -78,8 +76,7 @@ void burst_finder::finish()
 void burst_finder::search()
 {
     // A preamble's sidelobes reach as far as it is long. But after a short burst, the
-    // next
-    // one scores from a channel's length before its start.
+    // next one scores from a channel's length before its start.
     const std::size_t spread = d_search->extent() - 2 * d_layout.preamble;
     const std::size_t period = 2 * (d_layout.symbols() + d_layout.profile.guard);
     const auto patience = static_cast<std::int64_t>(std::clamp(

@@ -34,19 +34,18 @@ const cfloat* synchronizer::load(const cfloat* samples)
     const std::size_t begin = d_layout.slack + 2 * d_layout.lead;
     d_timed.assign(samples + begin, samples + begin + 2 * d_layout.symbols());
     cfloat mean = mean_of(d_timed.data(), d_timed.size());
-    const cfloat early =
-        mean_of(d_timed.data(), std::max<std::size_t>(1, 2 * d_layout.preamble));
     d_level = standardize(d_timed);
-    const double spread = d_level * std::sqrt(energy(d_timed.data(), d_timed.size()) /
-                                              static_cast<double>(d_timed.size()));
     // Data that is not scrambled may have a mean of its own, which is no DC.
-    if (const float bias = std::abs(early - mean); d_layout.profile.scrambler.empty() &&
-                                                   d_layout.preamble > 0 &&
-                                                   bias > 0.4 * spread) {
-        mean = early;
-        d_level += bias;
+    if (d_layout.profile.scrambler.empty() && d_layout.preamble > 0) {
+        const cfloat early = mean_of(samples + begin, 2 * d_layout.preamble);
+        const float bias = std::abs(early - mean);
+        const double spread = d_level * std::sqrt(energy(d_timed.data(), d_timed.size()) /
+                                                  static_cast<double>(d_timed.size()));
+        if (bias > 0.4 * spread) {
+            mean = early;
+            d_level += bias;
+        }
     }
-
     d_raw.resize(d_layout.cut_samples());
     std::transform(samples, samples + d_raw.size(), d_raw.begin(), [&](cfloat sample) {
         const cfloat value = (sample - mean) * (1 / d_level);

@@ -169,13 +169,16 @@ const received_message& receiver::decode(const observation& frame,
         return message;
     }
     // Where the last symbol is not full, the length was a guess, and the interleaver too.
-    received_message first = message;
-    const std::size_t guess = first.bits.size();
+    const std::size_t guess = message.bits.size();
     const std::size_t symbols = format().symbols(guess);
     std::size_t bits = guess;
     while (format().symbols(bits + 1) == symbols) {
         ++bits;
     }
+    if (bits == 1 || format().symbols(bits - 1) != symbols) {
+        return message; // no other length gives as many symbols
+    }
+    received_message first = message;
     for (; bits > 0 && format().symbols(bits) == symbols; --bits) {
         if (bits != guess && decode(source, bits).converged) {
             return message;
