@@ -84,6 +84,7 @@ set(kernel_sources
     link/clean/noise_model.cc
     link/clean/outliers.cc
     link/equalize/piecewise_frame.cc
+    link/equalize/scrambled_symbols.cc
     link/frame/band_plan.cc
     link/frame/bit_mapping.cc
     link/frame/burst_builder.cc

@@ -28,17 +28,44 @@ void move_belief(simd::plane& belief,
     }
 }
 
+class bit_prior : public symbol_prior
+{
+public:
+    bit_prior(const simd::alphabet& points, const simd::bit_planes& llrs)
+        : d_points(points), d_llrs(llrs)
+    {
+    }
+
+    double soften(const simd::estimates* seen,
+                  std::size_t margin,
+                  simd::soft_symbols& out) override
+    {
+        return seen != nullptr ? simd::soften(d_points, d_llrs, *seen, out)
+                               : simd::soften(d_points, d_llrs, margin, out);
+    }
+
+private:
+    const simd::alphabet& d_points;
+    const simd::bit_planes& d_llrs;
+};
+
 } // namespace
 
-// EP (Minka, UAI 2001) on white Gaussians (Sahin et al., IEEE Trans. Commun. 66, 2018).
 void gaussian_belief::infer(const rail& input, const simd::bit_planes& prior, int rounds)
+{
+    bit_prior bits(input.points(), prior);
+    infer(input, bits, rounds);
+}
+
+// EP (Minka, UAI 2001) on white Gaussians (Sahin et al., IEEE Trans. Commun. 66, 2018).
+void gaussian_belief::infer(const rail& input, symbol_prior& prior, int rounds)
 {
     const simd::alphabet& points = input.points();
     d_filter.load(input);
-    d_variance = simd::soften(points, prior, reach, d_belief);
+    d_variance = prior.soften(nullptr, reach, d_belief);
     d_error = d_filter.run(d_belief.mean, d_variance, d_estimates);
     for (int round = 0; round < rounds && input.model().memory() > 0; ++round) {
-        const double remaining = simd::soften(points, prior, d_estimates, d_posterior);
+        const double remaining = prior.soften(&d_estimates, 0, d_posterior);
         if (remaining >= most_remaining * d_error) {
             break; // the constellation has added nothing
         }
@@ -73,11 +100,9 @@ std::complex<double> gaussian_belief::covariance(std::size_t lag) const
  * symbols sit together, and would confirm each other's errors. So the nearest
  * neighbours count with their own variances. This step is ours.
  */
-void gaussian_belief::demap(const simd::alphabet& points,
-                            const simd::bit_planes& prior,
-                            simd::bit_planes& extrinsic)
+void gaussian_belief::weigh_neighbours(bool complex)
 {
-    const double parts = points.complex ? 1 : 2;
+    const double parts = complex ? 1 : 2;
     double nearby = 0;
     for (std::size_t k = 1; k <= reach; ++k) {
         d_leakage.at(reach + k) = d_leakage.at(reach - k) =
@@ -88,6 +113,13 @@ void gaussian_belief::demap(const simd::alphabet& points,
     d_terms.assign(
         1, { d_belief.variance.data() - reach, d_leakage.data(), d_leakage.size() });
     simd::filter_sum(d_terms, static_cast<float>(rest), d_estimates.spread);
+}
+
+void gaussian_belief::demap(const simd::alphabet& points,
+                            const simd::bit_planes& prior,
+                            simd::bit_planes& extrinsic)
+{
+    weigh_neighbours(points.complex);
     simd::demap(points, prior, d_estimates, extrinsic);
 }
 

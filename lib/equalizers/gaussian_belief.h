@@ -6,6 +6,17 @@
 
 namespace gr::sise {
 
+//! What a frame's symbols may be, before the channel is heard.
+class symbol_prior
+{
+public:
+    virtual ~symbol_prior() = default;
+
+    //! As simd::soften(). \param seen null for the prior alone, which then has a margin
+    virtual double
+    soften(const simd::estimates* seen, std::size_t margin, simd::soft_symbols& out) = 0;
+};
+
 /*!
  * Expectation propagation with one variance for all symbols. The filter's estimates go
  * through the constellation, and what that adds comes back as the filter's next prior.
@@ -15,6 +26,7 @@ class gaussian_belief
 public:
     //! With no rounds this is the frequency-domain linear equalizer.
     void infer(const rail& input, const simd::bit_planes& prior, int rounds);
+    void infer(const rail& input, symbol_prior& prior, int rounds);
 
     //! The filter's last prior.
     const simd::complex_plane& mean() const { return d_belief.mean; }
@@ -26,6 +38,9 @@ public:
 
     //! The symbols' posterior covariance at a lag up to `reach`.
     std::complex<double> covariance(std::size_t lag) const;
+
+    //! Gives each estimate a spread of its own, from its neighbours' variances.
+    void weigh_neighbours(bool complex);
 
     //! The bits' extrinsic LLRs, from the estimates.
     void demap(const simd::alphabet& points,

@@ -314,6 +314,28 @@ void piecewise_frame::load(const estimate& burst, std::size_t most_taps)
     }
 }
 
+void piecewise_frame::estimate_symbols(scrambled_symbols& prior,
+                                       int self_iterations,
+                                       symbol_estimates& out) const
+{
+    thread_local gaussian_belief belief; // which keeps its transforms
+    out.value.resize(d_burst.symbols);
+    out.variance.resize(d_burst.symbols);
+    for (std::size_t i = 0; i < d_used; ++i) {
+        const piece& part = d_pieces[i];
+        prior.select(part.first, part.frame.symbols());
+        belief.infer({ part.frame.whitened(), 0 }, prior, self_iterations);
+        belief.weigh_neighbours(true);
+        const simd::estimates& found = belief.estimates();
+        for (std::size_t n = part.keep_begin; n < part.keep_end; ++n) {
+            const std::size_t at = n - part.first;
+            out.value[n] = { found.value.re[at], found.value.im[at] };
+            out.variance[n] = found.spread[at] /
+                              (d_reliability.empty() ? 1.0F : d_reliability[n] + 1e-9F);
+        }
+    }
+}
+
 void piecewise_frame::equalize(equalizer& with,
                                const float* prior,
                                float* extrinsic,

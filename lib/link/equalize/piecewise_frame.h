@@ -2,6 +2,7 @@
 #pragma once
 
 #include "link/clean/matrix_filter.h"
+#include "link/equalize/scrambled_symbols.h"
 
 #include <gnuradio/sise/equalizer.h>
 
@@ -43,6 +44,15 @@ public:
                   const float* prior,
                   float* extrinsic,
                   std::uint8_t* decisions);
+
+    /*!
+     * Instead of equalize(), where no LLRs of one alphabet can describe the symbols: each
+     * one's extrinsic estimate, as `fd-ep` makes it. All must have been given as data,
+     * and the points as complex ones of unit variance.
+     */
+    void estimate_symbols(scrambled_symbols& prior,
+                          int self_iterations,
+                          symbol_estimates& out) const;
 
 private:
     struct piece {
