@@ -14,6 +14,10 @@ constexpr int preamble_rounds = 4;
 constexpr double swamping_ratio = 3;
 //! Of the power. If the preamble explains more, they hold little of it all the same.
 constexpr double swamped_share = 0.75;
+//! Fits of the taps' powers, speed and noise, after one with those that were predicted.
+constexpr int following_rounds = 2;
+//! Strong interference counts as noise at first, or the taps would take it up.
+constexpr double interfered_snr = 0.2;
 
 } // namespace
 
@@ -207,16 +211,51 @@ double burst_estimator::search_burst(const acquisition& found)
     return carrier.match;
 }
 
-void burst_estimator::acquire(const cut_burst& burst, const symbol_belief& known)
+void burst_estimator::reset(std::size_t sensors, const symbol_belief& known, bool steady)
 {
-    while (d_trackers.size() < burst.sensors) {
+    while (d_trackers.size() < sensors) {
         d_trackers.emplace_back(d_burst);
     }
-    d_tracks.resize(burst.sensors);
+    d_tracks.resize(sensors);
     d_symbols = known;
     d_improvements = 0;
-    d_steady = burst.late_interference;
-    d_cleaner.reset(burst.late_interference);
+    d_steady = steady;
+    d_cleaner.reset(steady);
+}
+
+void burst_estimator::follow(const cfloat* samples,
+                             const prediction& expected,
+                             const symbol_belief& known)
+{
+    reset(expected.sensors.size(), known, false);
+    d_synchronizer.load(samples, d_tracks.size(), d_white_symbols);
+    d_synchronizer.start(expected.frequency, expected.stretch, expected.delay);
+    d_synchronizer.correct({ 0, expected.drift });
+    d_samples.set(d_burst, d_symbols);
+    for (std::size_t p = 0; p < d_tracks.size(); ++p) {
+        track_seed seed = expected.sensors[p];
+        seed.snr = expected.interfered ? std::min(seed.snr, interfered_snr) : seed.snr;
+        d_trackers[p].resume(d_tracks[p], d_samples, d_synchronizer.aligned()[p], seed);
+    }
+    const int rounds = following_rounds * (expected.interfered ? 3 : 1);
+    for (int round = 0; round < rounds; ++round) {
+        update_expected();
+        clean(round == 0 || expected.interfered || d_cleaner.dirty());
+        for (std::size_t p = 0; p < d_tracks.size(); ++p) {
+            d_trackers[p].update(d_tracks[p],
+                                 d_samples,
+                                 { cleaned()[p], d_cleaner.weights() },
+                                 true,
+                                 false);
+        }
+    }
+    update_expected();
+    clean(d_cleaner.dirty());
+}
+
+void burst_estimator::acquire(const cut_burst& burst, const symbol_belief& known)
+{
+    reset(burst.sensors, known, burst.late_interference);
     const double most = d_burst.most_frequency();
     const double frequency = std::clamp(burst.carrier_offset * M_PI, -most, most);
     const double stretch =

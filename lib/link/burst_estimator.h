@@ -40,6 +40,20 @@ public:
     //! \param known the preamble and the pilots
     void acquire(const cut_burst& burst, const symbol_belief& known);
 
+    //! A stretch of a stream that goes on, as far as a follower has predicted it.
+    struct prediction {
+        double frequency; //!< as the synchronizer has all four
+        double drift;
+        double stretch;
+        double delay;
+        std::vector<track_seed> sensors;
+        bool interfered; //!< something steady is known to stand far above the rest
+    };
+
+    //! Instead of acquire(), where there is no preamble. The taps are taken to fade.
+    void
+    follow(const cfloat* samples, const prediction& expected, const symbol_belief& known);
+
     //! Corrects every estimate. \param search as for tap_tracker::update
     void improve(const symbol_belief& symbols, bool search);
 
@@ -52,10 +66,12 @@ public:
     const sensor_tracks& tracks() const { return d_tracks; }
     const sensor_streams& cleaned() const { return d_cleaner.cleaned(); }
     const burst_cleaner& cleaner() const { return d_cleaner; }
+    double doppler_edge(std::size_t p) const { return d_trackers[p].doppler_edge(); }
     const symbol_belief& symbols() const { return d_symbols; }
     piecewise_frame::estimate estimate() const;
 
 private:
+    void reset(std::size_t sensors, const symbol_belief& known, bool steady);
     void start_tracks(const acquisition& found);
     sensor_streams unclicked() const;
     acquisition fit(const sensor_streams& samples);

@@ -30,9 +30,11 @@ std::pair<std::size_t, std::size_t> tap_span(const sensor_tracks& tracks)
 std::pair<std::size_t, std::size_t>
 burst_span(const burst_geometry& burst, std::size_t first_tap, std::size_t end_tap)
 {
-    return { std::max(first_tap, 2 * burst.lead - 2),
+    return { std::max(2 * burst.unheard.first + (burst.open_start ? end_tap : first_tap),
+                      2 * burst.lead - 2),
              std::min(burst.model_samples() - 1,
-                      2 * burst.symbols + (burst.open_end ? first_tap : end_tap)) };
+                      2 * (burst.symbols - burst.unheard.second) +
+                          (burst.open_end ? first_tap : end_tap)) };
 }
 
 std::pair<std::size_t, std::size_t> burst_span(const burst_geometry& burst,

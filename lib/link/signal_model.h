@@ -6,6 +6,7 @@
 #include <gnuradio/sise/channel.h>
 
 #include <cmath>
+#include <cstdint>
 
 // What the stages hand to one another. docs/burst-receiver.md has the model.
 namespace gr::sise {
@@ -41,7 +42,13 @@ struct SISE_API burst_geometry {
     std::size_t symbols = 0;
     std::size_t preamble = 0; //!< known symbols at the start
     std::size_t header = 0;   //!< known ones that follow, once it has been decoded
+    bool open_start = false;  //!< unknown symbols come before the first
     bool open_end = false;    //!< unknown symbols follow the last, and not silence
+    //! Of an open burst: symbols at its start and at its end whose samples do not count.
+    std::pair<std::size_t, std::size_t> unheard{};
+    //! If the known symbols repeat after so many, they show a ghost of each path that far
+    //! off.
+    std::size_t known_period = 0;
     std::size_t longest_channel = 0;
     std::size_t lead = 0;          //!< taps estimated before the first strong one
     std::size_t window = 0;        //!< taps estimated in all
@@ -82,6 +89,8 @@ struct channel_track {
     std::size_t spacing = 1; //!< of the knots, in samples
     std::size_t begin = 0;   //!< the taps in use are [begin, end), and both are even
     std::size_t end = 0;
+    //! Fading taps are not looked for outside these, unless a search is asked for.
+    std::pair<std::size_t, std::size_t> allowed{ 0, SIZE_MAX };
     std::vector<float> power; //!< of each tap, over the burst
     double energy = 0;        //!< their sum
     //! How much more of the signal than of white noise a matched filter lets through.

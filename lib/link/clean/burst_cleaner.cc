@@ -29,6 +29,9 @@ constexpr double wrong_symbol_share = 1.0 / 6;
 constexpr double fading_misfit = 0.1;
 //! Of the unknown symbols' covariance. Taking all of it away would leave false nulls.
 constexpr double late_signal_share = 0.7;
+//! Where no preamble shows the noise alone, white noise stands in for one, and counts as
+//! one sample in this many.
+constexpr std::size_t assumed_white_ratio = 8;
 //! Knots over which the spectrum of a fading signal is averaged.
 constexpr std::size_t spectrum_snapshots = 16;
 
@@ -154,6 +157,9 @@ void burst_cleaner::subtract(const sensor_streams& samples, const sensor_tracks&
     d_residual = samples;
     for (std::size_t p = 0; p < samples.size(); ++p) {
         subtract_from(d_residual[p], tracks[p].expected);
+        if (d_burst.open_start) {
+            std::fill_n(d_residual[p].begin(), burst_span(d_burst, tracks).first, 0.0F);
+        }
         if (d_burst.open_end) {
             std::fill(&d_residual[p][burst_span(d_burst, tracks).second],
                       d_residual[p].data() + d_residual[p].size(),
@@ -166,20 +172,29 @@ void burst_cleaner::fit_colour(const sensor_tracks& tracks)
 {
     const std::size_t sensors = tracks.size();
     const auto [first, end] = burst_span(d_burst, tracks);
-    const std::size_t order =
-        std::min(lag_covariance::order_for(sensors, end - first),
-                 lag_covariance::order_for(sensors, 4 * d_burst.preamble));
+    const std::size_t training =
+        d_burst.open_start ? (end - first) / assumed_white_ratio : 2 * d_burst.preamble;
+    const std::size_t order = std::min(lag_covariance::order_for(sensors, end - first),
+                                       lag_covariance::order_for(sensors, 2 * training));
     const std::size_t begin = first + order;
-    const std::size_t split = std::min(first + 2 * d_burst.preamble, end);
+    const std::size_t split =
+        d_burst.open_start ? begin : std::min(first + training, end);
     const lag_covariance none(sensors, order);
     const auto counted = [this](std::size_t from, std::size_t to) {
         return d_weights.empty() ? static_cast<double>(to - from)
                                  : std::accumulate(&d_weights[from], &d_weights[to], 1.0);
     };
     residual_parts parts{ none, none, none, counted(begin, split), counted(split, end) };
-    parts.preamble.add(d_residual, begin, split, 1 / parts.preamble_samples);
-    parts.rest.add(d_residual, split, end, 1 / parts.rest_samples);
     const waveform& white = d_burst.white_covariance;
+    if (d_burst.open_start) {
+        parts.preamble_samples = static_cast<double>(training);
+        for (std::size_t p = 0; p < sensors; ++p) {
+            parts.preamble.add_stationary(p, p, white, tracks[p].noise_var);
+        }
+    } else {
+        parts.preamble.add(d_residual, begin, split, 1 / parts.preamble_samples);
+    }
+    parts.rest.add(d_residual, split, end, 1 / parts.rest_samples);
     for (std::size_t p = 0; p < sensors; ++p) {
         for (std::size_t q = 0; q < sensors; ++q) {
             parts.signal.add_stationary(p,

@@ -344,11 +344,30 @@ void fading_fit::solve(channel_track& track, const evidence& seen)
     }
 }
 
+void fading_fit::resume(channel_track& track, const evidence& seen, double edge)
+{
+    for (d_speed = 0; d_speed + 1 < speeds && speed() < edge;) {
+        ++d_speed;
+    }
+    weigh(track, seen);
+    d_filter.begin = track.begin;
+    d_filter.end = track.end;
+    measure(track, seen, d_filter);
+    d_powers.assign(track.power.begin(), track.power.end());
+    d_classes.clear();
+    track.spacing = d_filter.spacing;
+    solve(track, seen);
+}
+
 void fading_fit::update(channel_track& track, const evidence& seen, bool search)
 {
     weigh(track, seen);
     d_filter.begin = search ? 0 : track.begin - std::min(track.begin, spare_delays);
     d_filter.end = search ? d_window : std::min(d_window, track.end + spare_delays);
+    if (!search) {
+        d_filter.begin = std::clamp(track.allowed.first, d_filter.begin, track.begin);
+        d_filter.end = std::clamp(track.allowed.second, track.end, d_filter.end);
+    }
     measure(track, seen, d_filter);
 
     const auto witnesses = strongest_taps(track);

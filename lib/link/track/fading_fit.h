@@ -40,6 +40,10 @@ public:
      */
     void update(channel_track& track, const evidence& seen, bool search);
 
+    //! Sets the taps of a track that has none yet, from its powers and span as they are.
+    //! \param edge as speed() gives it
+    void resume(channel_track& track, const evidence& seen, double edge);
+
     //! The energy of the taps' errors at each knot.
     const std::vector<double>& errors() const { return d_errors; }
     //! The Doppler spectrum's edge, in radians a sample.

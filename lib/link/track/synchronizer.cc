@@ -24,6 +24,7 @@ constexpr double negligible_delay = 0.03;
 
 //! Of the median sample, or 50 dB. A larger one would set the level and the DC.
 constexpr float gross_outlier = 300;
+constexpr std::size_t open_parts = 8;
 //! Of the burst's peak. A larger sample in the margins is another burst's.
 constexpr float foreign_sample = 4;
 //! Of the samples' deviation. Unscrambled data with a larger mean has one of its own.
@@ -106,8 +107,16 @@ void synchronizer::load_sensor(sensor& to,
     // The margins may hold a much stronger burst, which must not set the DC or the level.
     const std::size_t begin = d_burst.slack + 2 * d_burst.lead;
     waveform own(&samples[begin], &samples[begin + 2 * d_burst.symbols]);
-    const float usual =
-        sampled_median(0, own.size(), [&own](std::size_t i) { return size_of(own[i]); });
+    // An open burst may be silence for the most part, so there the loudest part counts.
+    const std::size_t parts = d_burst.open_start ? open_parts : 1;
+    float usual = 0;
+    for (std::size_t part = 0; part < parts; ++part) {
+        usual =
+            std::max(usual,
+                     sampled_median(own.size() * part / parts,
+                                    own.size() * (part + 1) / parts,
+                                    [&own](std::size_t i) { return size_of(own[i]); }));
+    }
     const float gross = usual > 0 ? gross_outlier * usual : HUGE_VALF;
     std::replace_if(
         own.begin(),
@@ -151,12 +160,13 @@ void synchronizer::load(const cfloat* samples, std::size_t sensors, bool white_s
     d_applied_delays.clear();
 }
 
-void synchronizer::start(double frequency, double stretch)
+void synchronizer::start(double frequency, double stretch, double delay)
 {
     d_frequency = frequency;
     d_drift = 0;
     d_stretch = stretch;
-    d_delay = stretch * (d_burst.anchor() - 2 * static_cast<double>(d_burst.lead));
+    d_delay =
+        delay + stretch * (d_burst.anchor() - 2 * static_cast<double>(d_burst.lead));
     straighten();
 }
 

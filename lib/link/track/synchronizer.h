@@ -33,8 +33,8 @@ public:
      */
     void load(const cfloat* samples, std::size_t sensors, bool white_symbols);
 
-    //! Aligns the samples anew. The first symbol keeps its place.
-    void start(double frequency, double stretch);
+    //! Aligns the samples anew. The first symbol keeps its place, but for the delay.
+    void start(double frequency, double stretch, double delay = 0);
 
     //! Changes of the three, which leave phase and time at the anchor as they are.
     struct correction {

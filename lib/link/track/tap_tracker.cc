@@ -30,6 +30,27 @@ constexpr float tolerated_interference = 1.0F / 16;
 //! The noise may fall by this factor in one update, and no further.
 constexpr double fastest_fall = 4;
 
+//! One period of delays, which holds each path or its ghost: that with the most power
+//! away from its ends, where the pulse's tails would be cut.
+std::pair<std::size_t, std::size_t> unambiguous_taps(const std::vector<float>& profile,
+                                                     std::size_t period)
+{
+    if (period == 0) {
+        return { 0, profile.size() };
+    }
+    std::pair<double, std::size_t> best;
+    for (std::size_t first = 0; first + period <= profile.size(); first += 2) {
+        double held = 0;
+        for (std::size_t k = 0; k < period; ++k) {
+            const double off =
+                static_cast<double>(2 * k + 1) / static_cast<double>(period) - 1;
+            held += profile[first + k] * (1 - std::pow(off, 4) / 2);
+        }
+        best = std::max(best, { held, first });
+    }
+    return { best.second, best.second + period };
+}
+
 } // namespace
 
 tap_tracker::tap_tracker(const burst_geometry& burst)
@@ -79,6 +100,36 @@ void tap_tracker::start(channel_track& track,
     track.end = d_support.end;
     describe(track);
     set_noise(track, noise);
+}
+
+void tap_tracker::resume(channel_track& track,
+                         const sample_belief& symbols,
+                         const waveform& samples,
+                         const track_seed& seed)
+{
+    const auto [begin, end] = burst_span(d_burst, 0, 0);
+    const double density = energy(&samples[begin], end - begin) /
+                           static_cast<double>(end - begin) /
+                           (d_burst.noise_share + seed.snr * d_burst.symbol_power / 2);
+    track.energy = seed.snr * density + 1e-20;
+    track.taps.assign(1, waveform(seed.profile.size()));
+    track.power = seed.profile;
+    track.allowed = unambiguous_taps(seed.profile, 2 * d_burst.known_period);
+    track.begin = track.power.size();
+    for (std::size_t k = 0; k < track.power.size(); ++k) {
+        const bool allowed = k >= track.allowed.first && k < track.allowed.second;
+        track.power[k] *= allowed ? static_cast<float>(track.energy) : 0;
+        if (allowed && seed.profile[k] > 0) {
+            track.begin = std::min(track.begin, k - k % 2);
+            track.end = k - k % 2 + 2;
+        }
+    }
+    set_noise(track, density * d_burst.noise_share);
+    expect(track, symbols);
+    weigh(track, { samples, {} }, 1);
+    d_fading.resume(
+        track, { symbols, samples, d_weights, d_known_power }, seed.doppler_edge);
+    describe(track);
 }
 
 void tap_tracker::expect(channel_track& track, const sample_belief& symbols)

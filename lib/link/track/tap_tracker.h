@@ -6,6 +6,13 @@
 
 namespace gr::sise {
 
+//! What is expected of a fading channel before any of it has been measured.
+struct track_seed {
+    std::vector<float> profile; //!< each tap's share of the energy; not all are 0
+    double snr;                 //!< as channel_track has it
+    double doppler_edge;
+};
+
 //! One sensor's channel along a burst: its span, taps, change and noise.
 class tap_tracker
 {
@@ -26,6 +33,12 @@ public:
         const waveform& samples;
         const std::vector<float>& weights;
     };
+
+    //! Instead of start(), where known symbols are strewn along a stream.
+    void resume(channel_track& track,
+                const sample_belief& symbols,
+                const waveform& samples,
+                const track_seed& seed);
 
     /*!
      * After expect(): whether the track is, or should now be, taken to fade.
