@@ -65,6 +65,7 @@ set(kernel_sources
     link/acquire/preamble_search.cc
     link/acquire/preamble_solver.cc
     link/acquire/preamble_verifier.cc
+    link/acquire/pilot_search.cc
     link/acquire/predictability.cc
     link/acquire/stretch_scan.cc
     link/acquire/trained_packet.cc
@@ -97,6 +98,7 @@ set(kernel_sources
     link/track/doppler_centre.cc
     link/track/fading_fit.cc
     link/track/gain_steps.cc
+    link/track/pilot_correlations.cc
     link/track/stretch_search.cc
     link/track/synchronizer.cc
     link/track/tap_spectrum.cc
