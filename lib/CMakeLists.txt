@@ -94,6 +94,8 @@ set(kernel_sources
     link/frame/rate_adviser.cc
     link/frame/transfer_curves.cc
     link/signal_model.cc
+    link/stream_follower.cc
+    link/stream_segment.cc
     link/track/carrier_search.cc
     link/track/doppler_centre.cc
     link/track/fading_fit.cc
