@@ -108,6 +108,14 @@ set(kernel_sources
     link/track/tap_tracker.cc
     link/track/track_smoother.cc
     link/track/varying_filter.cc
+    serial/frame/characters.cc
+    serial/frame/ms110a.cc
+    serial/frame/sender.cc
+    serial/frame/serial_mode.cc
+    serial/frame/stanag4285.cc
+    serial/frame/stanag4539.cc
+    serial/frame/standards.cc
+    serial/serial_modulator.cc
     study/annealing.cc
     study/benchmark.cc
     study/ensemble.cc

@@ -84,6 +84,9 @@ def public_names():
     yield f"bench {ldpc_benchmark.NAME}"
     channels = _native.channel_names() + _native.watterson.names()
     yield from (f"channel {name}" for name in channels)
+    for waveform in _native.serial_standards():
+        yield from (f"mode {waveform} {name}" for name in _native.serial_modes(waveform))
+    yield from (f"framing {name}" for name in _native.serial_framings())
 
 
 class Names(Case):
@@ -154,7 +157,8 @@ class Version2(Case):
 
 class Layers(Case):
     def test_each_includes_only_those_before_it(self):
-        order = "simd model coding equalizers receivers tune link study blocks".split()
+        order = "simd model coding equalizers receivers tune link serial study blocks"
+        order = order.split()
         layers = {
             path: layer for layer in order for path in (ROOT / "lib" / layer).rglob("*.*")
         }
