@@ -115,7 +115,11 @@ set(kernel_sources
     serial/frame/stanag4285.cc
     serial/frame/stanag4539.cc
     serial/frame/standards.cc
+    serial/message_reader.cc
     serial/serial_modulator.cc
+    serial/sliding_decoder.cc
+    serial/symbol_mapping.cc
+    serial/turbo_window.cc
     study/annealing.cc
     study/benchmark.cc
     study/ensemble.cc
