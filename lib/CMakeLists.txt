@@ -116,7 +116,11 @@ set(kernel_sources
     serial/frame/stanag4539.cc
     serial/frame/standards.cc
     serial/message_reader.cc
+    serial/mode_trial.cc
+    serial/reception.cc
     serial/serial_modulator.cc
+    serial/serial_receiver.cc
+    serial/signal_search.cc
     serial/sliding_decoder.cc
     serial/symbol_mapping.cc
     serial/turbo_window.cc

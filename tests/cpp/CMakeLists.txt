@@ -25,6 +25,7 @@ add_executable(test_stages
     test_convolution.cc
     test_equalize.cc
     test_frame.cc
+    test_serial.cc
     test_survival.cc
     test_track.cc
 )
