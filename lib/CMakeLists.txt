@@ -151,6 +151,8 @@ add_library(gnuradio-sise SHARED
     blocks/error_counter_impl.cc
     blocks/frame_encoder_impl.cc
     blocks/framer_impl.cc
+    blocks/hf_receiver_impl.cc
+    blocks/hf_transmitter_impl.cc
     blocks/isi_channel_impl.cc
     blocks/packet_base.cc
     blocks/packet_pairing.cc

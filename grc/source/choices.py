@@ -51,5 +51,8 @@ HF_CONDITIONS = (
     *("high-quiet", "high-moderate", "high-disturbed"),
 )
 
+HF_WAVEFORMS = ("ms110a", "stanag4285", "stanag4539")
+HF_FRAMINGS = ("sync", "start-stop", "ita2")
+
 MAX_SENSORS = 8
 PROFILES = ("default", "fast", "long", "flex", "room", "room-fast", "hf", "underwater")

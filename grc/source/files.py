@@ -5,11 +5,17 @@ from typing import Any, Sequence
 
 import yaml
 
-from . import coding, equalizers, link, simulation, templates
+from . import coding, equalizers, hf, link, simulation, templates
 from .model import Block, Parameter, Port, Variable
 from .variables import VARIABLES
 
-BLOCKS = (*coding.BLOCKS, *equalizers.BLOCKS, *link.BLOCKS, *simulation.BLOCKS)
+BLOCKS = (
+    *coding.BLOCKS,
+    *equalizers.BLOCKS,
+    *link.BLOCKS,
+    *hf.BLOCKS,
+    *simulation.BLOCKS,
+)
 
 _HEADER = "# Generated from grc/source by `python3 -m grc.source`. Do not edit.\n"
 

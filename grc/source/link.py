@@ -5,7 +5,16 @@ from dataclasses import replace
 
 from . import choices
 from .model import Block, Cpp, Parameter, Port, message
-from .shared import LENGTH_TAG, THREADS, TYPED, count, named, signal_type, unless
+from .shared import (
+    AMPLITUDE,
+    LENGTH_TAG,
+    PADDING,
+    SENSORS,
+    THREADS,
+    TYPED,
+    named,
+    signal_type,
+)
 
 _LINK = "Radio Link"
 _STAGES = "Radio Link/Stages"
@@ -38,9 +47,6 @@ _PAYLOADS = (
     Port("bytes", "byte", hide="byte_stream == 'False'"),
     message("pdus", hide="byte_stream == 'True'"),
 )
-_AMPLITUDE = Parameter(
-    "amplitude", "Peak amplitude", "float", "0.9", asserts=["0 < amplitude <= 1"]
-)
 
 _SENDING = (
     Block(
@@ -49,7 +55,7 @@ _SENDING = (
         _LINK,
         python="burst_transmitter",
         cpp=None,
-        parameters=[_PROFILE, _BYTE_STREAM, _AMPLITUDE, LENGTH_TAG],
+        parameters=[_PROFILE, _BYTE_STREAM, AMPLITUDE, LENGTH_TAG],
         inputs=_PAYLOADS,
         outputs=[Port("out", "complex")],
         help=(
@@ -79,7 +85,7 @@ _SENDING = (
         _STAGES,
         python="pulse_shaper_cc",
         cpp=Cpp("pulse_shaper", [_CPP_PROFILE, "amplitude", "length_tag"]),
-        parameters=[_PROFILE, _AMPLITUDE, LENGTH_TAG],
+        parameters=[_PROFILE, AMPLITUDE, LENGTH_TAG],
         inputs=[Port("symbols", "complex")],
         outputs=[Port("out", "complex")],
         help=(
@@ -110,20 +116,6 @@ _INPUT_RATES = (
         ),
     ),
 )
-_SENSORS = Parameter(
-    "sensors",
-    "Sensors",
-    "int",
-    "1",
-    unless("sensors == 1"),
-    asserts=[f"1 <= sensors <= {choices.MAX_SENSORS}"],
-    help=(
-        f"1 to {choices.MAX_SENSORS} antennas or microphones on one sample clock, each"
-        " with an input. They are combined so as to null interference, and may differ in"
-        " level or be dead. Tags are read from the first, and with several, each report"
-        " has sensor_snr_db."
-    ),
-)
 _SENSOR_INPUTS = (Port("in", "complex", multiplicity="sensors"),)
 _REPORTS = tuple(message(name) for name in ("pdus", "failed", "taps", "cut"))
 _REPORTS_HELP = (
@@ -148,7 +140,7 @@ _RECEIVING = (
             Parameter("symbols", "Symbol output", "bool", "False", "part"),
             Parameter("unequalized", "Unequalized output", "bool", "False", "part"),
             THREADS,
-            _SENSORS,
+            SENSORS,
         ],
         inputs=_SENSOR_INPUTS,
         outputs=[
@@ -196,7 +188,7 @@ _RECEIVING = (
                 ),
             ),
             # The class takes as many inputs as are connected.
-            replace(_SENSORS, passed=False),
+            replace(SENSORS, passed=False),
         ],
         inputs=_SENSOR_INPUTS,
         outputs=[Port("bursts", "complex")],
@@ -361,17 +353,7 @@ _TUNING = (
         parameters=[
             signal_type("Output type", "cc", "cf"),
             *_band("output"),
-            count(
-                "padding",
-                "Padding",
-                0,
-                unless("not padding"),
-                (
-                    "zeros that follow a burst when no other waits, for devices that send"
-                    " only full buffers. Use 131072 for a HackRF, 32768 for a Pluto, half"
-                    " a second for a sound card, and 0 for a USRP."
-                ),
-            ),
+            PADDING,
             LENGTH_TAG,
         ],
         inputs=[Port("in", "complex")],

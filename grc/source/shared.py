@@ -132,3 +132,32 @@ FILTER_TAPS = count(
     "part",
     "0 lets the channel's response and noise decide.",
 )
+
+AMPLITUDE = Parameter(
+    "amplitude", "Peak amplitude", "float", "0.9", asserts=["0 < amplitude <= 1"]
+)
+PADDING = count(
+    "padding",
+    "Padding",
+    0,
+    unless("not padding"),
+    (
+        "zeros that follow a burst when no other waits, for devices that send"
+        " only full buffers. Use 131072 for a HackRF, 32768 for a Pluto, half"
+        " a second for a sound card, and 0 for a USRP."
+    ),
+)
+SENSORS = Parameter(
+    "sensors",
+    "Sensors",
+    "int",
+    "1",
+    unless("sensors == 1"),
+    asserts=[f"1 <= sensors <= {choices.MAX_SENSORS}"],
+    help=(
+        f"1 to {choices.MAX_SENSORS} antennas or microphones on one sample clock, each"
+        " with an input. They are combined so as to null interference, and may differ in"
+        " level or be dead. Tags are read from the first, and with several, each report"
+        " has sensor_snr_db."
+    ),
+)

@@ -8,6 +8,7 @@ pybind11_add_module(_native NO_EXTRAS OPT_SIZE
     bindings/conversions.cc
     bindings/erasure.cc
     bindings/fading.cc
+    bindings/hf.cc
     bindings/link.cc
     bindings/log.cc
     bindings/model.cc

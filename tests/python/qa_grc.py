@@ -32,6 +32,8 @@ class Source(Case):
         self.assertCountEqual(choices.EQUALIZERS, sise.equalizer.names())
         self.assertCountEqual(choices.CHANNELS, _native.channel_names())
         self.assertCountEqual(choices.HF_CONDITIONS, _native.watterson.names())
+        self.assertCountEqual(choices.HF_WAVEFORMS, _native.serial_standards())
+        self.assertCountEqual(choices.HF_FRAMINGS, _native.serial_framings())
         self.assertCountEqual(choices.PROFILES, SHIPPED)
         self.assertEqual(choices.MAX_SENSORS, MAX_SENSORS)
         self.assertCountEqual(

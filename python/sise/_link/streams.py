@@ -98,6 +98,8 @@ def _to_python(value: Any) -> Any:
         return value  # see taps_of()
     if pmt.is_f64vector(value):
         return np.array(pmt.f64vector_elements(value))
+    if pmt.is_f32vector(value):
+        return np.array(pmt.f32vector_elements(value))
     if pmt.is_symbol(value):
         return pmt.symbol_to_string(value)
     return pmt.to_python(value)

@@ -98,6 +98,7 @@ void bind_blocks(py::module_& module);
 void bind_link(py::module_& module);
 void bind_tuning(py::module_& module);
 void bind_fading(py::module_& module);
+void bind_hf(py::module_& module);
 void bind_log(py::module_& module);
 
 } // namespace gr::sise::python

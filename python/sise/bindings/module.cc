@@ -15,5 +15,6 @@ PYBIND11_MODULE(_native, module)
     python::bind_link(module);
     python::bind_tuning(module);
     python::bind_fading(module);
+    python::bind_hf(module);
     python::bind_log(module);
 }
