@@ -36,6 +36,11 @@ def _symbol_rate(signal: Signal, survey: Survey, rate: float) -> str:
     return _rounded(signal.symbol_rate * rate, tolerance * rate)
 
 
+def rounded_centre(signal: Signal, rate: float) -> str:
+    """In Hz, as --offset takes it."""
+    return _rounded(signal.centre * rate, signal.width * rate / 100)
+
+
 def _describe(signal: Signal, survey: Survey, rate: Optional[float]) -> str:
     scale, unit = (rate, "Hz") if rate else (100, "% of the sample rate")
     centre = _rounded(signal.centre * scale, (signal.width / 100 or 1e-4) * scale)
@@ -54,7 +59,7 @@ def _flags(
 ) -> str:
     hertz = rate or _NOMINAL_RATE
     symbol_rate = _symbol_rate(signal, survey, hertz)
-    offset = _rounded(signal.centre * hertz, signal.width * hertz / 100)
+    offset = rounded_centre(signal, hertz)
     flags = f"--symbol-rate {symbol_rate} --offset={offset}"
     for name in SHIPPED if rate and signal.symbol_rate else ():
         settings = link_profile(name)._settings

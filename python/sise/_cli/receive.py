@@ -20,8 +20,10 @@ from .._types import Json
 from . import options as shared
 from . import receive_report as report
 from .band import Band, add_band_options, add_reading_options
+from .hf_options import add_hf_options, uses_waveform
 from .radio import add_radio_options, device_kind
 from .receive_graph import Listener, listen
+from .receive_hf import receive_hf
 from .receive_input import Input, open_device_input
 from .receive_recordings import open_recording_input
 from .receive_sensors import SensorTally, early_ends
@@ -58,7 +60,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         "--log",
         type=Path,
         metavar="FILE",
-        help="write a JSON line for each burst; - for standard output",
+        help="write a JSON line for each burst or report; - for standard output",
     )
     add(
         "--max-carrier-offset",
@@ -78,6 +80,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         help="stop after this long; a device or a pipe also stops when the file is whole",
     )
     shared.add_worker_options(parser, cluster=False)
+    add_hf_options(parser, sending=False)
     add_band_options(parser)
     add_radio_options(parser)
 
@@ -168,6 +171,9 @@ def _summary(
 def run(options: argparse.Namespace) -> int:
     """Returns 1 if anything is missing, or is garbage."""
     kind = device_kind(options, next(iter(options.recording), None))
+    if uses_waveform(options):
+        _check_outputs(options)
+        return receive_hf(options, kind)
     keys = ("receiver", "effort", "max_carrier_offset")
     profile = link_profile(
         options.profile,

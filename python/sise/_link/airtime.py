@@ -21,12 +21,14 @@ class _Run(NamedTuple):
 class Airtime:
     """Notes each payload's length as it is sent. With a header, its burst's follows."""
 
-    def __init__(self, profile: link_profile, samples_per_symbol: float) -> None:
+    def __init__(
+        self, profile: link_profile, samples_per_symbol: float, length: int = 0
+    ) -> None:
+        """`length` is that of every burst, in the profile's samples, if not its own."""
         self._settings = profile._settings
         self._scale = samples_per_symbol / profile.samples_per_symbol
-        self._runs = [
-            _Run(0, 0, profile.frame_bytes, profile.burst_samples * self._scale)
-        ]
+        samples = (length or profile.burst_samples) * self._scale
+        self._runs = [_Run(0, 0, profile.frame_bytes, samples)]
 
     def noted(self, payloads: Iterable[Array]) -> Iterator[Array]:
         """The same payloads."""

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""A JSON line for each burst."""
+"""A JSON line for each burst, or for each of an HF receiver's reports."""
 
 import json
 import math
@@ -13,6 +13,9 @@ from .fates import DELIVERED
 
 FORMAT = "gr-sise-burst"
 VERSION = 1
+HF_FORMAT = "gr-sise-hf"
+HF_VERSION = 1
+_HF_ARRAYS = ("symbols", "delay_profile")
 _COPIED = (
     "snr_db",
     "carrier_offset",
@@ -59,6 +62,19 @@ def write_line(file: IO[bytes], facts: Json, payload: bytes) -> None:
         ]
     if facts["fate"] in DELIVERED:
         line["bytes"] = len(payload)
+    _write(file, line)
+
+
+def write_hf_line(file: IO[bytes], facts: Json, payload: bytes) -> None:
+    """All of a report but its arrays."""
+    line: Json = {"format": HF_FORMAT, "version": HF_VERSION}
+    line.update({key: facts[key] for key in reversed(facts) if key not in _HF_ARRAYS})
+    if facts["event"] == "data":
+        line["bytes"] = len(payload)
+    _write(file, line)
+
+
+def _write(file: IO[bytes], line: Json) -> None:
     known = {
         k: v for k, v in line.items() if not isinstance(v, float) or math.isfinite(v)
     }

@@ -76,7 +76,8 @@ class Constellations(gr.sync_block):
         return count
 
 
-def _say(axes: Any, text: str) -> None:
+def say(axes: Any, text: str) -> None:
+    """In place of a panel's contents."""
     axes.text(
         0.5, 0.5, text, ha="center", va="center", color="0.4", transform=axes.transAxes
     )
@@ -120,7 +121,7 @@ class Picture:
                 ["before", "after", "snr", "snr"],
             ]
         )
-        _draw_spectrum(axes["spectrum"], sensors, plan, in_hertz)
+        draw_spectrum(axes["spectrum"], sensors, plan, in_hertz)
         fate = next((fate for fate in DECODED if fate in symbols), None)
         for name, row in (("before", 1), ("after", 0)):
             _draw_constellation(
@@ -143,7 +144,7 @@ class Picture:
     def _draw_delays(self, figure: Figure, axes: Any, times: Array, unit: float) -> None:
         axes.set_title("Delay profile", fontsize=10)
         if all(burst.fate == "cut" for burst in self._bursts):
-            _say(axes, "No whole burst")
+            say(axes, "No whole burst")
             return
         rows = np.array([burst.delay_profile for burst in self._bursts])
         # A burst's column ends at the next one, unless there was a pause between them.
@@ -183,7 +184,7 @@ class Picture:
         axes.set_title(f"Each burst's SNR and fate{lines}{sampled}", fontsize=10)
         axes.set_ylabel("Es/N0 (dB)")
         if not self._bursts:
-            _say(axes, "No burst was found")
+            say(axes, "No burst was found")
             return
         snrs = np.array([burst.snr_db for burst in self._bursts])
         drawn = np.append(snrs, self._draw_sensor_snrs(axes, times, sensors))
@@ -210,12 +211,13 @@ class Picture:
         axes.legend(ncols=3, loc="upper center", frameon=False, fontsize=9)
 
 
-def _draw_spectrum(
+def draw_spectrum(
     axes: Any, sensors: list[Heard], plan: _native.band_plan, in_hertz: bool
 ) -> None:
+    """Without `in_hertz`, the plan's symbol rate is 1."""
     axes.set_title("Spectrum, with the band listened to", fontsize=10)
     if not any(survey.peak for _, survey, _ in sensors):
-        _say(axes, "Silence")
+        say(axes, "Silence")
         return
     scale, unit = (1e-3, "kHz") if in_hertz else (1, "cycles a symbol")
     several = len(sensors) > 1
@@ -257,7 +259,7 @@ def _draw_constellation(
     axes.set_title(f"{when.capitalize()} equalization", fontsize=10)
     axes.set_box_aspect(1)
     if symbols is None:
-        _say(axes, "No symbols")
+        say(axes, "No symbols")
         return
     size = 2.2 * float(np.sqrt(np.mean(np.abs(symbols) ** 2))) or 1
     axes.plot(
