@@ -24,6 +24,7 @@ _COMMANDS = (
     ("tx", "transmit", "send a file to a radio, a sound card or a recording"),
     ("rx", "receive", "receive a file from a radio, a sound card or a recording"),
     ("channel", "impair", "apply echoes, fading, noise and offsets to a recording"),
+    ("hf", "hf_tables", "run the HF standards' performance tables"),
     ("bench", "bench", "time the kernels beside their peers"),
 )
 

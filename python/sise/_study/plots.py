@@ -65,13 +65,11 @@ def _curves(rows: Sequence[Json]) -> dict[str, list[Json]]:
     return curves
 
 
-def plot_ber(
-    path: Path, rows: Sequence[Json], title: str, axis: str = "snr_db", floor: float = 0
-) -> None:
-    """BER with 95 % intervals. A point with no error is an arrow down from its bound."""
-    figure, axes = new_figure(
-        title, "SNR (dB)" if axis == "snr_db" else "$E_b/N_0$ (dB)", "Bit error rate"
-    )
+def draw_ber(axes: Any, rows: Sequence[Json], axis: str) -> list[Line2D]:
+    """With 95 % intervals. A point with no error is an arrow down from its bound.
+
+    Returns what a legend needs besides the curves.
+    """
     axes.set_yscale("log")
     bounded = False
     for (name, curve), style in zip(_curves(rows).items(), styles()):
@@ -89,15 +87,26 @@ def plot_ber(
                 "", (at, bound), (0, -20), textcoords="offset points", arrowprops=arrow
             )
         bounded = bounded or not seen.all()
-    lowest = min(row["ber"] or row["ber_high"] for row in rows)
-    axes.set_ylim(
-        max(floor, lowest / 4), min(1.0, 2 * max(row["ber_high"] for row in rows))
-    )
     key = Line2D(
         [], [], color="0.3", marker=r"$\downarrow$", linestyle="none", markersize=10
     )
     key.set_label("no error: upper bound")
-    finish(figure, axes, path, [key] if bounded else [])
+    return [key] if bounded else []
+
+
+def plot_ber(
+    path: Path, rows: Sequence[Json], title: str, axis: str = "snr_db", floor: float = 0
+) -> None:
+    """BER curves, as draw_ber has them."""
+    figure, axes = new_figure(
+        title, "SNR (dB)" if axis == "snr_db" else "$E_b/N_0$ (dB)", "Bit error rate"
+    )
+    keys = draw_ber(axes, rows, axis)
+    lowest = min(row["ber"] or row["ber_high"] for row in rows)
+    axes.set_ylim(
+        max(floor, lowest / 4), min(1.0, 2 * max(row["ber_high"] for row in rows))
+    )
+    finish(figure, axes, path, keys)
 
 
 def plot_iterations(path: Path, rows: Sequence[Json], title: str) -> None:

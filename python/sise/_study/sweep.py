@@ -3,7 +3,7 @@
 
 import collections
 import concurrent.futures
-from typing import Callable, NamedTuple, Optional
+from typing import Callable, NamedTuple, Optional, Protocol
 
 from .experiment import Experiment, Frame, run_frames
 from .points import Point
@@ -25,12 +25,21 @@ class Stop(NamedTuple):
         return any(limit is not None and n >= limit for n, limit in zip(counts, self))
 
 
+class Framed(Protocol):
+    """An Experiment, or whatever else `run_frames` takes."""
+
+    @property
+    def message_bits(self) -> int:
+        """In a frame."""
+
+
 def run_point(
-    experiment: Experiment,
+    experiment: Framed,
     point: Point,
     stop: Stop,
     workers: Workers,
     go_on: Callable[[], bool] = lambda: True,
+    run_frames: Callable[..., list[Frame]] = run_frames,
 ) -> None:
     """Add frames to `point`. `go_on` is asked several times a second.
 
