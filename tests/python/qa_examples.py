@@ -104,6 +104,28 @@ class Examples(Case):
             )
             self.assertIn("held", self.python("-c", script).splitlines(), name)
 
+    def test_the_hf_receiver_shows_text_from_a_sound_card_or_a_file(self):
+        saved("RYRY DE TEST", "file")
+        self.said("tx file -o heard.wav --waveform stanag4285 --mode 600S --framing ita2")
+        graph = yaml.safe_load((ROOT / "examples" / "hf_receive.grc").read_text())
+        script = DRIVER.format(
+            tests=str(ROOT / "tests" / "python"),
+            name="hf_receive",
+            action="",
+            condition="'RYRY DE TEST' in graph.text.toPlainText()",
+        ).replace("device_stand_ins.some_audio()", "soundfile.read('heard.wav')[0]")
+        for sources in (["card"], ["recording", "pace"]):
+            for block in graph["blocks"]:
+                if block["name"] in ("card", "recording", "pace"):
+                    used = block["name"] in sources
+                    block["states"]["state"] = "enabled" if used else "disabled"
+                if block["name"] == "framing":
+                    block["parameters"]["value"] = "ita2"
+            self.compile(saved(yaml.safe_dump(graph), "changed.grc"))
+            self.assertIn(
+                "held", self.python("-c", "import soundfile" + script).split("\n")
+            )
+
     def test_no_example_is_left_out(self):
         tested = (ROOT / "tests" / "python" / "qa_examples.py").read_text()
         for path in (ROOT / "examples").glob("*.grc"):
