@@ -12,6 +12,7 @@ set(SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefine
 
 list(PREPEND CMAKE_MODULE_PATH ${PROJECT_SOURCE_DIR}/cmake)
 include(Dependencies)
+include(Unity)
 
 set(CMAKE_CXX_STANDARD 17)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)

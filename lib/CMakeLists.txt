@@ -139,6 +139,7 @@ add_library(sise-kernels OBJECT ${kernel_sources})
 target_link_libraries(sise-kernels
     PUBLIC sise-simd gnuradio::gnuradio-fft gnuradio::gnuradio-filter Volk::volk
            PkgConfig::FFTW Eigen3::Eigen ${GF_COMPLETE_LIBRARY})
+compile_by_folder(sise-kernels)
 
 add_library(gnuradio-sise SHARED
     blocks/burst_aligner_impl.cc
@@ -169,6 +170,7 @@ add_library(gnuradio-sise SHARED
     blocks/usrp_tags.cc
     blocks/watterson_channel_impl.cc
 )
+compile_by_folder(gnuradio-sise)
 target_link_libraries(gnuradio-sise
     PUBLIC gnuradio::gnuradio-runtime
     PRIVATE $<BUILD_INTERFACE:sise-simd> $<BUILD_INTERFACE:sise-kernels>)

@@ -18,6 +18,7 @@ pybind11_add_module(_native NO_EXTRAS OPT_SIZE
     bindings/study.cc
     bindings/tuning.cc
 )
+compile_by_folder(_native)
 target_include_directories(_native PRIVATE ${PROJECT_SOURCE_DIR}/lib)
 target_compile_definitions(_native PRIVATE SISE_VERSION="${PROJECT_VERSION}")
 target_link_libraries(_native PRIVATE gnuradio-sise)

@@ -15,6 +15,7 @@ add_executable(test_kernels
     test_receivers.cc
     test_tune.cc
 )
+compile_by_folder(test_kernels)
 target_compile_options(test_kernels PRIVATE -O1) # builds in half the time
 target_link_libraries(test_kernels PRIVATE sise-simd sise-kernels GTest::gtest)
 
@@ -29,6 +30,7 @@ add_executable(test_stages
     test_survival.cc
     test_track.cc
 )
+compile_by_folder(test_stages)
 target_compile_options(test_stages PRIVATE -O1)
 target_link_libraries(test_stages PRIVATE sise-simd sise-kernels GTest::gtest_main)
 add_test(NAME stages COMMAND test_stages --gtest_brief=1)

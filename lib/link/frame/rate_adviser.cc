@@ -90,6 +90,8 @@ bool converges(const equalizer_curve& equalized, const code_curve& decoded)
     return information >= decoded.enough();
 }
 
+} // namespace
+
 //! Made by the first thread that asks.
 template <typename T>
 class lazy
@@ -106,8 +108,6 @@ private:
     std::once_flag d_once;
     std::optional<T> d_value;
 };
-
-} // namespace
 
 struct rate_adviser::curves {
     struct choice {
