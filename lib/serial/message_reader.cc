@@ -12,8 +12,10 @@ namespace {
 //! In nats, of the 22 that a marker can have. Other bits reach it once in 10^8 places.
 constexpr float marker_evidence = 18.5F;
 constexpr std::size_t most_marker_errors = 8;
-//! What 64 zeros after it add, which is little since files have them too. And the share
-//! of its LLR that a wrong bit then costs, since an error event is too sure of itself.
+//! What so many zeros after it add, which is little since files have them too. And the
+//! share of its LLR that a wrong bit then costs, since an error event is too sure of
+//! itself.
+constexpr std::size_t flush_bits = 64;
 constexpr float flush_evidence = 8;
 constexpr float wrong_llr_share = 0.3F;
 //! After the end come zeros. One in so many may be a sure 1.
@@ -23,9 +25,10 @@ constexpr float sure_llr = 2;
 //! Bits are good if so many in a row expect a lower error rate. Garbage has over 0.2.
 constexpr std::size_t good_run = 48;
 constexpr double good_error_rate = 0.05;
-//! Changes from bit to bit that show a message under way, where it should have a marker.
-//! The marker itself has 8.
+//! Changes from bit to bit that show a message under way. The marker of a start has 8.
 constexpr std::size_t message_changes = 48;
+//! So many equal bits after fewer changes show that the line is idle.
+constexpr std::size_t idle_run = 512;
 //! Of the bits that count for those, and that are given of a block that was cut short.
 constexpr float certain_llr = 7;
 
@@ -53,7 +56,7 @@ std::optional<std::size_t> find_marker(const std::vector<float>& llrs,
                 (marker >> i & 1U) != 0 ? llrs[end - 1 - i] : -llrs[end - 1 - i];
             evidence += gain_of_one(flushed && llr < 0 ? wrong_llr_share * llr : llr);
         }
-        if (evidence > marker_evidence) {
+        if (latest == marker || evidence > marker_evidence) {
             return end;
         }
     }
@@ -133,25 +136,32 @@ void message_reader::find_start(bool last)
     const auto first = static_cast<std::size_t>(
         std::max<std::int64_t>(0, 8 * floor_divide(*d_first_good + 7, 8) - d_first));
     std::size_t changes = 0;
+    std::size_t idle_from = first + 2 * good_run;
     for (std::size_t i = first + 1; i < d_good; ++i) {
         const float before = d_llrs[i - 1];
-        changes += std::min(std::abs(before), std::abs(d_llrs[i])) > certain_llr &&
-                           before * d_llrs[i] < 0
-                       ? 1
-                       : 0;
+        if (std::min(std::abs(before), std::abs(d_llrs[i])) > certain_llr &&
+            before * d_llrs[i] < 0) {
+            ++changes;
+            idle_from = i + idle_run;
+        }
     }
-    if (changes == 0 && d_mode.marks_start && d_good > first + 2 * good_run) {
-        drop(first + (d_good - first - good_run) / 8 * 8); // the line is idle
-    } else if (!d_mode.marks_start || changes >= message_changes / (last ? 4 : 1)) {
+    if (changes >= message_changes / (last ? 4 : 1)) {
         drop(std::min(first, d_llrs.size()));
         d_begun = true;
+    } else if (d_good > idle_from) {
+        drop(first + (d_good - first - good_run) / 8 * 8);
     }
 }
 
 //! A message may hold the marker too, but seldom with the flush after it.
-bool message_reader::find_end(std::size_t from, std::vector<std::uint8_t>& bytes)
+bool message_reader::find_end(std::size_t from,
+                              bool last,
+                              std::vector<std::uint8_t>& bytes)
 {
-    while (const auto end = find_marker(d_llrs, from, end_of_message, 2 * marker_bits)) {
+    while (const auto end = find_marker(d_llrs, from, end_of_message, flush_bits)) {
+        if (!last && d_llrs.size() - *end < std::min(marker_bits, d_mode.flush)) {
+            return false; // the next bits will tell
+        }
         const std::size_t following = std::min(marker_bits, d_llrs.size() - *end);
         const float* flush = d_llrs.data() + *end;
         const std::size_t ones = std::count_if(
@@ -181,13 +191,13 @@ void message_reader::push(const std::vector<float>& llrs,
     if (!d_begun) {
         return;
     }
-    d_has_end = find_end(begun ? old : 0, bytes);
+    d_has_end = find_end(begun ? old - std::min(old, flush_bits) : 0, last, bytes);
     if (d_has_end) {
         return;
     }
-    // The last ones may be the beginning of the marker, and of a good run.
-    const auto good =
-        static_cast<std::int64_t>(last ? d_good : d_good - std::min(d_good, good_run));
+    // The last ones may be a marker whose flush is still to come.
+    const std::size_t held = last ? 0 : std::min(d_good, marker_bits + flush_bits);
+    const auto good = static_cast<std::int64_t>(d_good - held);
     const auto doubt = std::find_if(
         d_llrs.begin() + std::clamp<std::int64_t>(heard_until - d_first, 0, good),
         d_llrs.begin() + good,

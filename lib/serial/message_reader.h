@@ -37,7 +37,7 @@ public:
               bool last,
               std::vector<std::uint8_t>& bytes);
 
-    bool has_begun() const { return d_begun; }
+
     bool has_start() const { return d_has_start; } //!< nothing before it was missed
     bool has_end() const { return d_has_end; }
 
@@ -56,7 +56,7 @@ public:
 private:
     void find_good(std::size_t from);
     void find_start(bool last);
-    bool find_end(std::size_t from, std::vector<std::uint8_t>& bytes);
+    bool find_end(std::size_t from, bool last, std::vector<std::uint8_t>& bytes);
     void deliver(std::size_t count, std::vector<std::uint8_t>& bytes);
     void drop(std::size_t count);
 

@@ -35,6 +35,19 @@ constexpr double refit_growth = 1.3;
 constexpr double uncoded_error_rate = 0.02;
 constexpr double least_change_share = 0.1;
 constexpr float unheard = 1e9F;
+//! Between sure bits of a decoded message, before its code's fit counts.
+constexpr std::size_t least_changes = 12;
+
+std::size_t count_changes(const std::vector<float>& llrs)
+{
+    constexpr float sure = 2;
+    std::size_t changes = 0;
+    for (std::size_t i = 1; i < llrs.size(); ++i) {
+        const auto [low, high] = std::minmax(llrs[i - 1], llrs[i]);
+        changes += low < -sure && high > sure ? 1 : 0;
+    }
+    return changes;
+}
 
 //! In nats: that an estimate is of this point, over that it is of an unknown one.
 float evidence_of(cfloat point, cfloat value, float variance)
@@ -254,14 +267,15 @@ void mode_trial::fit_codes()
     for (entry& each : d_entries) {
         const waveform& points = each.who.mode->points;
         const double bar = (points[0] == 1.0F ? by_size.rbegin()->second : best) - margin;
-        each.fit = each.rest = 0;
-        if (by_size[points.size()] > bar) {
-            fit_code(each);
+        each.fit = each.rest = each.whole = 0;
+        if (const bool fits = by_size[points.size()] > bar;
+            fits || each.who.mode->marks_start) {
+            fit_code(each, fits);
         }
     }
 }
 
-void mode_trial::fit_code(entry& tried) const
+void mode_trial::fit_code(entry& tried, bool alphabet_fits) const
 {
     const candidate& who = tried.who;
     const serial_mode& mode = *who.mode;
@@ -275,8 +289,7 @@ void mode_trial::fit_code(entry& tried) const
     const std::vector<float> llrs = mapping.demap(d_seen);
     tried.rest = mapping.word_evidence();
     if (mode.code == serial_mode::coding::none) {
-        const bool marked = mode.marks_start && find_marker(llrs, 0, start_of_message);
-        tried.fit = marked ? least_fit + fit_margin : 0;
+        tried.marked = mode.marks_start && find_marker(llrs, 0, start_of_message);
         return;
     }
     const std::int64_t first = who.symbol + d_first;
@@ -284,9 +297,15 @@ void mode_trial::fit_code(entry& tried) const
     decoder.set(mode.bit_at(first, who.opened), llrs.data(), llrs.size());
     const std::int64_t end = (mode.units_in(first + count - 1) + 1) * mode.unit_steps;
     decoder.decode(decoder.first_step(), std::max(end, decoder.first_step()));
+    const std::vector<float> message = decoder.message(decoder.first_step(), end);
+    tried.marked = mode.marks_start && find_marker(message, 0, start_of_message);
     const auto [whole, telling, promised] =
         decoder.evidence(mode.bit_at(first, who.opened), llrs.size());
-    tried.fit = telling > kept_promise * promised ? telling : std::min(telling, 0.0);
+    tried.whole = whole;
+    // A line that has only gone from zeros to ones fits the slower modes too.
+    const bool proven = telling > kept_promise * promised &&
+                        (!mode.marks_start || count_changes(message) >= least_changes);
+    tried.fit = !alphabet_fits ? 0 : proven ? telling : std::min(telling, 0.0);
     // After a preamble the alphabet is known, and a steady message favours none unduly.
     tried.rest += d_periodic ? 0 : whole - tried.fit;
 }
@@ -298,40 +317,43 @@ std::int64_t mode_trial::heard() const
                          [](float variance) { return variance < unheard; });
 }
 
-//! The smallest alphabet that holds the symbols, once every code has had time to fit.
+//! The smallest alphabet that holds the symbols, once every code has had time to fit, and
+//! none does.
 std::optional<mode_trial::candidate> mode_trial::uncoded() const
 {
     const std::int64_t symbols = heard();
-    std::optional<candidate> best;
-    double best_evidence = 0;
+    const candidate* best = nullptr;
+    double best_evidence = -HUGE_VAL;
     for (const entry& each : d_entries) {
         const serial_mode& mode = *each.who.mode;
         if (mode.code != serial_mode::coding::none) {
-            if (symbols < span_of(mode) + (mode.delay_steps > 0 ? 0 : span_of(mode))) {
+            if (each.whole > least_fit ||
+                symbols < span_of(mode) + (mode.delay_steps > 0 ? 0 : span_of(mode))) {
                 return std::nullopt;
             }
-            continue;
-        }
-        const std::vector<float> llrs = mapping_of(each.who).demap(d_seen);
-        const double evidence = each.evidence + fit_alphabet(each.who);
-        std::size_t changes = 0;
-        for (std::size_t i = mode.word_bits; i < llrs.size(); ++i) {
-            changes += (llrs[i] > 0) != (llrs[i - mode.word_bits] > 0) ? 1 : 0;
-        }
-        const double bits = static_cast<double>(llrs.size()) *
-                            static_cast<double>(symbols) /
-                            static_cast<double>(d_seen.value.size());
-        const double errors = simd::expected_errors(llrs.data(), llrs.size()) -
-                              (static_cast<double>(llrs.size()) - bits) / 2;
-        if (errors<uncoded_error_rate * bits&& static_cast<double>(changes)>
-                    least_change_share *
-                bits &&
-            (!best || evidence > best_evidence)) {
-            best = each.who;
+        } else if (const double evidence = each.evidence + fit_alphabet(each.who);
+                   evidence > best_evidence) {
+            best = &each.who;
             best_evidence = evidence;
         }
     }
-    return best;
+    if (best == nullptr) {
+        return std::nullopt;
+    }
+    // An idle line shows nothing of a code.
+    const std::vector<float> llrs = mapping_of(*best).demap(d_seen);
+    const std::size_t word = best->mode->word_bits;
+    double changes = 0;
+    for (std::size_t i = word; i < llrs.size(); ++i) {
+        changes += (llrs[i] > 0) != (llrs[i - word] > 0) ? 1 : 0;
+    }
+    const double bits = static_cast<double>(llrs.size()) * static_cast<double>(symbols) /
+                        static_cast<double>(d_seen.value.size());
+    const double errors = simd::expected_errors(llrs.data(), llrs.size()) -
+                          (static_cast<double>(llrs.size()) - bits) / 2;
+    const bool clean = errors < uncoded_error_rate * bits;
+    return clean && changes > least_change_share * bits ? std::optional(*best)
+                                                        : std::nullopt;
 }
 
 std::optional<mode_trial::candidate> mode_trial::decide(bool last)
@@ -350,6 +372,11 @@ std::optional<mode_trial::candidate> mode_trial::decide(bool last)
     d_next_fit =
         static_cast<std::size_t>(refit_growth * static_cast<double>(d_seen.value.size()));
     fit_codes();
+    for (const entry& each : d_entries) {
+        if (each.marked) {
+            return each.who;
+        }
+    }
     const entry& best =
         *std::max_element(d_entries.begin(), d_entries.end(), [](auto& a, auto& b) {
             return a.total() < b.total();

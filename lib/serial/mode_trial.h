@@ -50,6 +50,8 @@ private:
         double fit = 0;      //!< of its code, likewise
         //! What ranks it but proves nothing, such as the marks in its Walsh words.
         double rest = 0;
+        double whole = 0;    //!< its code's fit, with the runs that fit any code
+        bool marked = false; //!< its bits hold the marker of a message's start
 
         double total() const { return evidence + fit + rest; }
     };
@@ -61,7 +63,7 @@ private:
     double fit_alphabet(const candidate& who) const;
     void fit_codes();
     std::int64_t heard() const; //!< symbols
-    void fit_code(entry& tried) const;
+    void fit_code(entry& tried, bool alphabet_fits) const;
     std::optional<candidate> uncoded() const;
 
     const serial_standard& d_standard;

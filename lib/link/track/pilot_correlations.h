@@ -43,7 +43,7 @@ public:
     //! Whether they do all along, so that every stretch can find it.
     bool is_dense() const;
 
-    //! The frequency at even steps of time, and its slope.
+    //! The frequency at even steps of time.
     struct carrier_track {
         double frequency_at(double time) const;
 
