@@ -108,6 +108,7 @@ set(kernel_sources
     link/track/tap_tracker.cc
     link/track/track_smoother.cc
     link/track/varying_filter.cc
+    serial/block_marks.cc
     serial/frame/characters.cc
     serial/frame/ms110a.cc
     serial/frame/sender.cc

@@ -175,7 +175,7 @@ void reception::step()
         deliver(false);
     }
     if (!is_over() &&
-        (d_next - d_live_end > longest_fade ||
+        (d_next - d_live_end > longest_fade || (d_window && d_window->has_slipped()) ||
          (d_reader && d_reader->garbage() >
                           std::size_t{ longest_garbage_seconds } * d_mode->bit_rate))) {
         conclude(serial_report::ending::signal_lost);

@@ -47,6 +47,7 @@ turbo_window::turbo_window(const serial_mode& mode,
                        ? std::min(iterations, uncoded_iterations)
                        : iterations),
       d_decoder(mode, opened, first_symbol),
+      d_marks(mode),
       d_symbols(first_symbol),
       d_released(d_decoder.first_step()),
       d_tried(d_released)
@@ -79,6 +80,7 @@ void turbo_window::add(std::unique_ptr<stream_segment> segment)
             d_mode, d_opened, first, segment->known(), segment->live());
         d_segments.push_back({ d_symbols, std::move(segment), std::move(mapping) });
         equalize(d_segments.back());
+        d_marks.add(d_segments.back().air->estimates(), first, d_standard.margin);
     }
     d_symbols += static_cast<std::int64_t>(d_standard.segment);
 }

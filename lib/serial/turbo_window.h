@@ -2,6 +2,7 @@
 #pragma once
 
 #include "link/stream_segment.h"
+#include "serial/block_marks.h"
 #include "serial/sliding_decoder.h"
 #include "serial/symbol_mapping.h"
 
@@ -26,6 +27,8 @@ public:
     void add(std::unique_ptr<stream_segment> segment);
 
     bool has_segments() const { return d_live.first < d_live.second; }
+
+    bool has_slipped() const { return d_marks.have_moved(); }
 
     //! The step up to which all bits had been sent when the signal was last there.
     std::int64_t heard_until() const
@@ -71,6 +74,7 @@ private:
     bool d_opened;
     int d_iterations;
     sliding_decoder d_decoder;
+    block_marks d_marks;
     std::deque<held_segment> d_segments;
     std::int64_t d_symbols; //!< where the last segment's own end
     std::int64_t d_released;

@@ -147,6 +147,40 @@ class Transmissions(Case):
                 found = messages(heard(sent(name, message), self.rng, 30))
                 self.assertTrue(found == [(message, True)], (name, message[:1]))
 
+    def test_a_marker_in_a_message_is_no_end_wherever_it_lies(self):
+        marker = bytes([0xD2, 0xA6, 0xA5, 0x4D])
+        for place in range(167, 174):  # about the end of the first block's bits
+            message = self.rng.bytes(place) + marker + FOX
+            found = messages(heard(sent("ms110a 2400S", message), self.rng, 30))
+            self.assertTrue(found == [(message, True)], place)
+
+    def test_an_idle_line_is_no_mode_and_is_not_kept(self):
+        message = bytes(4500) + self.rng.bytes(100)
+        found = messages(heard(sent("stanag4285 2400S", message), self.rng, 25))
+        self.assertTrue(found == [(message, True)])
+        message = bytes(600) + self.rng.bytes(6) + bytes(2500) + FOX
+        air = heard(sent("stanag4285 1200S", message)[3 * RATE :], self.rng, 25)
+        ((got, _),) = messages(air)
+        self.assertTrue(got.endswith(FOX) and len(got) < 300, len(got))
+
+    def test_a_station_may_key_up_and_idle_on_ones_with_no_marker(self):
+        name = "stanag4285 600L"
+        samples = sent(name, b"\xff" * 900 + 3 * FOX)[RATE // 2 :]
+        found = reports(heard(samples, self.rng, 20))
+        self.assertEqual(found[0][0]["mode"], "600L")
+        self.assertTrue(b"".join(part for _, part in found).endswith(3 * FOX))
+
+    def test_a_short_uncoded_one_is_found_from_the_first_sample_on(self):
+        for name in ("stanag4285 3600U", "stanag4285 1200U"):
+            self.assertEqual(messages(sent(name, FOX)), [(FOX, True)], name)
+
+    def test_samples_lost_in_step_with_the_scrambler_end_it(self):
+        message, samples = self.signal("ms110a 1200S", 9)
+        slipped = np.delete(samples, np.s_[4 * RATE : 4 * RATE + 4 * 160])
+        (first, _), (second, has_start) = messages(heard(slipped, self.rng, 25))
+        self.assertFalse(has_start)
+        self.assertTrue(first[:300] + second[-450:] == message[:300] + message[-450:])
+
     def test_nothing_else_gives_bytes(self):
         count = 15 * RATE
         time = np.arange(count) / RATE
