@@ -18,6 +18,7 @@ _SAME_RATE = 0.002
 _LOPSIDED = 0.2
 # Any rate serves to place a signal in a recording that has none.
 _NOMINAL_RATE = 1e6
+_HF_WIDTHS = (1800, 4000)  # Hz
 
 
 def _rounded(value: float, tolerance: float) -> str:
@@ -120,6 +121,11 @@ def is_listened_to(
     else:
         fits = 0.5 < signal.width / symbol_rate < 1.7
     return fits and abs(signal.centre - centre) <= search * symbol_rate
+
+
+def may_be_hf(signal: Signal, rate: float) -> bool:
+    """Whether it is about as wide as the serial-tone standards' signals."""
+    return _HF_WIDTHS[0] < signal.width * rate < _HF_WIDTHS[1]
 
 
 def wider_search(profile: link_profile) -> str:

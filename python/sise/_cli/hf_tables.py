@@ -30,8 +30,9 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     add("--mode", type=str.upper, metavar="NAME", help="only this one's rows, as 2400L")
     add(
         "--channel",
+        type=lambda name: "2,1" if name == "poor" else name,
         metavar="NAME",
-        help="only the rows on this one: fixed, or delay and spread such as 2,1",
+        help="only the rows on this one: fixed, poor, or delay and spread such as 5,1",
     )
     add(
         "--snr",

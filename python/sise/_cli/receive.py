@@ -77,7 +77,10 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         "--duration",
         type=shared.number(0, 1e9),
         metavar="SECONDS",
-        help="stop after this long; a device or a pipe also stops when the file is whole",
+        help=(
+            "stop after this long by the clock; a device or a pipe also stops when the"
+            " file is whole"
+        ),
     )
     shared.add_worker_options(parser, cluster=False)
     add_hf_options(parser, sending=False)

@@ -16,6 +16,7 @@ from .._files.byte_stream import is_standard_stream
 from .._files.output import standard_output
 from .._link.streams import BlockError, Guarded, PduSink, run_graph
 from .._link.transfer import Output
+from .._monitor.fates import LEAST_ERROR_RATE
 from .._monitor.log import write_hf_line
 from .._radio.device import DeviceError
 from .._radio.watch import Heartbeat
@@ -38,8 +39,6 @@ _ENDINGS = {
     "signal_lost": "the signal went before the end of the message",
     "input_ended": "the input ended before the end of the message",
 }
-# Widths in Hz of a signal that may be one of the standards'.
-_LIKELY_WIDTHS = (1800, 4000)
 
 
 def _figures(facts: Json) -> str:
@@ -95,9 +94,16 @@ class _Transmissions:
         return self._ending(facts, when) if facts["event"] == "end" else []
 
     def _ending(self, facts: Json, when: str) -> list[str]:
+        size = f"{self._own_bytes} byte" + "s" * (self._own_bytes != 1)
+        rate = facts["error_rate"]
+        errors = (
+            f"of {rate:.1e}"
+            if rate >= LEAST_ERROR_RATE
+            else f"below {LEAST_ERROR_RATE:g}"
+        )
         lines = [
-            f"{when} {self._own_bytes} bytes, with an estimated bit error rate of"
-            f" {facts['error_rate']:.1e}. {_figures(facts)}."
+            f"{when} {size}, with an estimated bit error rate {errors}."
+            f" {_figures(facts)}."
         ]
         faults = ["its start was missed"] * facts["joined"]
         if facts["ended_by"] in _ENDINGS:
@@ -121,6 +127,7 @@ class _HfListener(gr.top_block):
             options.waveform, _OWN_RATE, 0, options.mode or "", options.framing
         )
         self._taps = []
+        self._files = [] if source.device else source.sources
         make = _native.tuner_fc if band.plan.real else _native.tuner_cc
         source.connect(self)
         for port, sensor in enumerate(source.sensors):
@@ -135,6 +142,8 @@ class _HfListener(gr.top_block):
 
     def end_input(self) -> None:
         """So that the receiver gives what it holds, which stop() would lose."""
+        for file in self._files:  # a pipe may give no further sample to end a tap with
+            file.end()
         for tap in self._taps:
             tap.set_length(0)
 
@@ -194,7 +203,7 @@ def _nothing_heard(options: argparse.Namespace, source: Input) -> list[str]:
     lines = [f"Nothing of {wanted} was decoded at {band.describe()}.", *held]
     search = band.profile._settings.max_carrier_offset * band.plan.symbol_rate
     for signal, _ in signals:
-        if not _LIKELY_WIDTHS[0] < signal.width * rate < _LIKELY_WIDTHS[1]:
+        if not advice.may_be_hf(signal, rate):
             continue
         if abs(signal.centre * rate - band.plan.offset) > search and not options.freq:
             lines.append(f"Try: --offset={advice.rounded_centre(signal, rate)}")

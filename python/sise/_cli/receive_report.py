@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from .._link.transfer import Assembler
-from .._monitor.fates import DECODED, GARBAGE_ERROR_RATE, is_garbage
+from .._monitor.fates import DECODED, GARBAGE_ERROR_RATE, LEAST_ERROR_RATE, is_garbage
 from .._types import Json
 from . import advice
 from .band import Band
@@ -19,8 +19,6 @@ from .receive_sensors import clearest
 LISTED_GAPS = 50
 # From here up, an offset is a tuning error that the user may want to correct.
 _NOTABLE_OFFSET = 0.01
-# Lower estimates say more of where LLRs are clipped than of the link.
-_LEAST_ERROR_RATE = 1e-9
 
 
 class Tally:
@@ -86,8 +84,8 @@ class Tally:
         """For frames that no CRC has checked."""
         mean, worst = self._sums[3] / self.bursts, self._worst_error_rate
         text = "With no CRC, the bit error rate is only estimated:"
-        if worst < _LEAST_ERROR_RATE:
-            return f"{text} below {_LEAST_ERROR_RATE:g}."
+        if worst < LEAST_ERROR_RATE:
+            return f"{text} below {LEAST_ERROR_RATE:g}."
         return f"{text} {mean:.2g}, and {worst:.2g} in the worst frame."
 
     def doubts(self) -> list[str]:
@@ -216,6 +214,8 @@ def nothing_decoded(
         else:
             offer = bool(signal.symbol_rate) or not found_any
         lines += [f"Try: {text}"] * offer
+        if band.in_hertz and not found_any and advice.may_be_hf(signal, plan.sample_rate):
+            lines.append("If it is one of the HF standards: --waveform auto")
     return (
         lines
         + ["Check:"]

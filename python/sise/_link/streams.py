@@ -43,6 +43,10 @@ class IteratorSource(gr.sync_block, Guarded):
         self._length_tag = length_tag
         self._rest: Array = np.zeros(0, item)
 
+    def end(self) -> None:
+        """As if the iterable had no more arrays."""
+        self._arrays = iter(())
+
     def work(self, _: list[Array], outputs: list[Array]) -> int:
         """Called by the scheduler."""
         try:

@@ -9,6 +9,8 @@ DECODED = (*DELIVERED, "failed")
 FATES = (*DECODED, "cut")
 # Above this bit error rate most bytes are wrong.
 GARBAGE_ERROR_RATE = 0.1
+# Lower estimates say more of where LLRs are clipped than of the link.
+LEAST_ERROR_RATE = 1e-9
 # A sensor below this adds next to nothing, and noise alone can read nearly as high.
 DEAF_SNR_DB = -15
 

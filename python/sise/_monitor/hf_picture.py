@@ -123,7 +123,7 @@ class HfPicture:
             color=_ORANGE,
         )
         rates.set_ylabel("Bit error rate, from 1e-8 up", color=_ORANGE)
-        rates.set_ylim(_LEAST_ERROR_RATE / 3, 10)
+        rates.set_ylim(_LEAST_ERROR_RATE / 3, 1)
         for start, name in self._starts:
             axes.axvline(start, color="0.4", linewidth=0.8)
             if len(self._starts) <= _MOST_LABELS:
