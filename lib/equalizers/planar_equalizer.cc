@@ -15,19 +15,16 @@ void planar_equalizer::split_prior(const rail& input,
     const std::size_t stride = input.position(1, 0) - input.position(0, 0);
     simd::reset(planes, input.points().bits, count);
     for (std::size_t j = 0; j < planes.size(); ++j) {
-        float* to = planes[j].data();
         if (prior == nullptr) {
             planes[j].fill(0.0F);
-            continue;
+        } else {
+            simd::take_column(prior + input.position(0, j),
+                              stride,
+                              1.0F,
+                              max_llr,
+                              count,
+                              planes[j].data());
         }
-        const float* from = prior + input.position(0, j);
-        if (stride > 1) {
-            for (std::size_t n = 0; n < count; ++n) {
-                to[n] = from[n * stride];
-            }
-            from = to;
-        }
-        simd::scale(from, 1.0F, max_llr, count, to);
     }
 }
 
@@ -48,6 +45,11 @@ void planar_equalizer::equalize(const observation& frame,
         equalize_rail(input, d_prior, d_extrinsic);
         if (stride == 1) {
             std::copy_n(d_extrinsic[0].data(), count, extrinsic);
+            continue;
+        }
+        if (stride == 2 && input.points().bits == 2) {
+            simd::interleave(
+                d_extrinsic[0].data(), d_extrinsic[1].data(), count, extrinsic);
             continue;
         }
         for (std::size_t j = 0; j < input.points().bits; ++j) {

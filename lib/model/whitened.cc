@@ -27,18 +27,18 @@ struct square_grid {
 };
 
 //! Whether each half of the bits picks one coordinate, from the same levels.
-std::optional<square_grid> as_square(const modulation& points)
+std::optional<square_grid> as_square(const std::vector<cfloat>& points)
 {
-    if (points.bits_per_symbol() % 2 != 0) {
+    const auto side = static_cast<std::size_t>(std::lround(std::sqrt(points.size())));
+    if (side * side != points.size()) {
         return std::nullopt;
     }
-    const std::size_t side = std::size_t{ 1 } << (points.bits_per_symbol() / 2);
-    const double tolerance = 1e-12 * points.power();
+    const double tolerance = 1e-12 * std::norm(points[0] - points[1]);
     for (const bool imaginary_first : { true, false }) {
         square_grid grid{ {}, imaginary_first };
         for (std::size_t i = 0; i < side; ++i) {
-            grid.levels.emplace_back(imaginary_first ? points.points()[i].real()
-                                                     : points.points()[i].imag());
+            grid.levels.emplace_back(imaginary_first ? points[i].real()
+                                                     : points[i].imag());
         }
         bool fits = true;
         for (std::size_t i = 0; i < side * side && fits; ++i) {
@@ -46,7 +46,7 @@ std::optional<square_grid> as_square(const modulation& points)
             const float second = grid.levels[i % side].real();
             const cfloat expected =
                 imaginary_first ? cfloat(second, first) : cfloat(first, second);
-            fits = std::norm(points.points()[i] - expected) <= tolerance;
+            fits = std::norm(points[i] - expected) <= tolerance;
         }
         if (fits) {
             return grid;
@@ -124,6 +124,16 @@ double make_alphabet(const std::vector<cfloat>& points, bool complex, simd::alph
         out.im.push_back(complex ? static_cast<float>(point.imag() / deviation) : 0.0F);
     }
     out.antipodal = !complex && out.re == std::vector<float>{ -1.0F, 1.0F };
+    if (const auto grid = complex ? as_square(points) : std::nullopt) {
+        simd::alphabet axis;
+        axis.bits = out.bits / 2;
+        for (const cfloat level : grid->levels) {
+            axis.re.push_back(static_cast<float>(level.real() / deviation));
+        }
+        axis.im.resize(axis.re.size());
+        out.axis = std::make_shared<simd::alphabet>(std::move(axis));
+        out.imaginary_first = grid->imaginary_first;
+    }
     return deviation;
 }
 
@@ -136,7 +146,7 @@ whitened_channel::whitened_channel(const channel& path,
     const bool real_taps = std::all_of(
         turned.begin(), turned.end(), [](const auto& sub) { return sub.real; });
     const auto grid =
-        real_taps && !alphabet.is_real() ? as_square(alphabet) : std::nullopt;
+        real_taps && !alphabet.is_real() ? as_square(alphabet.points()) : std::nullopt;
     const bool complex = !alphabet.is_real() && !grid;
     const double deviation =
         make_alphabet(grid ? grid->levels : alphabet.points(), complex, points);
@@ -198,16 +208,17 @@ void whitened_frame::load(const float* values,
     const auto fill = [&](simd::plane& out) {
         out.reset(count);
         const float* in = values + model.delay * stride + source->subchannel * parts;
-        if (stride == 1) {
-            simd::scale(in, source->from_re, sample_limit, count, out.data());
+        if (complex_values) {
+            simd::project(in,
+                          stride,
+                          source->from_re,
+                          source->from_im,
+                          sample_limit,
+                          count,
+                          out.data());
         } else {
-            const float from_re = source->from_re;
-            const float from_im = complex_values ? source->from_im : 0.0F;
-            float* to = out.data();
-            for (std::size_t t = 0; t < count; ++t, in += stride) {
-                to[t] = from_re * in[0] + from_im * in[parts - 1];
-            }
-            simd::scale(to, 1.0F, sample_limit, count, to);
+            simd::take_column(
+                in, stride, source->from_re, sample_limit, count, out.data());
         }
         ++source;
     };

@@ -47,11 +47,7 @@ void sweep(const feedback_rows rows, const Step& step)
             if (pass > 0 && unchanged >= settled) {
                 return;
             }
-            bool same = true;
-            for (std::size_t lane = 0; lane < lanes; lane += width) {
-                same &= step(rows, row + lane);
-            }
-            unchanged = same ? unchanged + 1 : 0;
+            unchanged = step(rows, row) ? unchanged + 1 : 0;
         }
         std::copy_n(rows.state, state, last_state);
         pass_to_next_lane(last_state, state / lanes, first_state);
@@ -134,11 +130,26 @@ void run_steps(const feedback_job& job,
     }
 }
 
+//! Narrow vectors gain too little to be worth the build's time.
+template <std::size_t Joint>
+void run_unrolled(const feedback_job& job, aligned_floats& work, bit_planes& extrinsic)
+{
+    if constexpr (Joint == 0 || 2 * width < lanes) {
+        run_steps(job, kalman_step<false, true>(job.points), work, extrinsic);
+    } else if (job.taps.length >= Joint) {
+        run_steps(job, kalman_step<false, true, Joint>(job.points), work, extrinsic);
+    } else {
+        run_unrolled<Joint - 1>(job, work, extrinsic);
+    }
+}
+
 template <bool PerSymbol>
 void choose_step(const feedback_job& job, aligned_floats& work, bit_planes& extrinsic)
 {
-    if (job.points.complex) {
-        run_steps(job, kalman_step<PerSymbol, true>(job.points), work, extrinsic);
+    if (job.points.complex && !PerSymbol) {
+        run_unrolled<joint_symbols>(job, work, extrinsic);
+    } else if (job.points.complex) {
+        run_steps(job, kalman_step<true, true>(job.points), work, extrinsic);
     } else if (!job.points.antipodal) {
         run_steps(job, kalman_step<PerSymbol, false>(job.points), work, extrinsic);
     } else if (job.rule == feedback_rule::own) {

@@ -51,6 +51,15 @@ struct arithmetic {
         return { hn::MulAdd(a.im, b.im, hn::MulAdd(a.re, b.re, sum.re)),
                  hn::NegMulAdd(a.re, b.im, hn::MulAdd(a.im, b.re, sum.im)) };
     }
+    //! sum + conj(a * b)
+    static HWY_INLINE symbol add_conjugates(symbol sum, symbol a, symbol b)
+    {
+        if constexpr (!Complex) {
+            return add(sum, a, b);
+        }
+        return { hn::NegMulAdd(a.im, b.im, hn::MulAdd(a.re, b.re, sum.re)),
+                 hn::NegMulAdd(a.re, b.im, hn::NegMulAdd(a.im, b.re, sum.im)) };
+    }
 };
 
 /*!
@@ -61,8 +70,10 @@ struct arithmetic {
  *
  * The covariance is what matters: after a null, errors come in runs that nearly cancel.
  * Counted as independent they would swamp every later estimate.
+ *
+ * \tparam Joint the number of those symbols, which unrolls the loops; or 0 for any number
  */
-template <bool PerSymbol, bool Complex>
+template <bool PerSymbol, bool Complex, std::size_t Joint = 0>
 class kalman_step
 {
     using math = arithmetic<Complex>;
@@ -84,16 +95,47 @@ public:
     }
 
     explicit kalman_step(const alphabet& points)
-        : d_points(points),
+        : d_demapper(points),
           d_tail_weight(is_psk(points) ? psk_tail_weight : 1),
           d_kept_variance(is_psk(points) ? psk_kept_variance : 1)
     {
     }
 
-    HWY_INLINE bool operator()(const feedback_rows& rows, std::size_t at) const
+    //! One vector's demapper is waited for while the next one's sums are made.
+    HWY_INLINE bool operator()(const feedback_rows& rows, std::size_t row) const
     {
-        const std::size_t joint = rows.taps - rows.history_rows;
-        float* means = rows.state + at % lanes;
+        measurement seen[lanes / width];
+        for (std::size_t i = 0; i < lanes / width; ++i) {
+            measure(rows, row + i * width, seen[i]);
+        }
+        bool same = true;
+        for (std::size_t i = 0; i < lanes / width; ++i) {
+            same &= update(rows, row + i * width, seen[i]);
+        }
+        return same;
+    }
+
+private:
+    struct measurement {
+        HWY_INLINE measurement() {} // NOLINT(modernize-use-equals-default): as for odds
+
+        symbol cross[joint_symbols]; //!< each past symbol's covariance with the estimate
+        vec total;                   //!< the estimate's variance
+        vec precision;
+        symbol innovation;
+        moments now;
+    };
+
+    static HWY_INLINE std::size_t joint_of(const feedback_rows& rows)
+    {
+        return Joint > 0 ? Joint : std::min(rows.taps, joint_symbols);
+    }
+
+    HWY_INLINE void
+    measure(const feedback_rows& rows, std::size_t at, measurement& seen) const
+    {
+        const std::size_t joint = joint_of(rows);
+        const float* means = rows.state + at % lanes;
         const symbol zero{ all(0.0F), all(0.0F) };
         symbol echo = zero;
         vec interference = all(0.0F);
@@ -107,28 +149,36 @@ public:
                                       load(rows.plane(variance) + past),
                                       interference);
         }
-        symbol taps[joint_symbols];
-        symbol cross[joint_symbols]; // each past symbol's covariance with the estimate
+
+        symbol* cross = seen.cross;
         const float* covariance = means + joint * entry;
+#pragma GCC unroll 8
         for (std::size_t i = 0; i < joint; ++i) {
-            taps[i] = tap_of(rows, rows.taps - 1 - i, at);
-            echo = math::add(echo, taps[i], math::get(means + i * entry));
+            const symbol tap = tap_of(rows, rows.taps - 1 - i, at);
+            echo = math::add(echo, tap, math::get(means + i * entry));
             symbol own = zero;
+#pragma GCC unroll 8
             for (std::size_t k = 0; k < i; ++k, covariance += entry) {
                 const symbol shared = math::get(covariance);
-                own = math::add_conjugate(own, shared, taps[k]);
-                cross[k] = math::add_conjugate(
-                    cross[k], { shared.re, hn::Neg(shared.im) }, taps[i]);
+                own =
+                    math::add_conjugate(own, shared, tap_of(rows, rows.taps - 1 - k, at));
+                cross[k] = math::add_conjugates(cross[k], shared, tap);
             }
-            cross[i] = math::add_conjugate(own, { load(covariance), zero.im }, taps[i]);
+            const vec alone = load(covariance);
+            cross[i] = { hn::MulAdd(alone, tap.re, own.re),
+                         hn::NegMulAdd(alone, tap.im, own.im) };
             covariance += entry;
         }
+        vec opposed = zero.re; // a sum of its own halves the wait
+#pragma GCC unroll 8
         for (std::size_t i = 0; i < joint; ++i) {
-            interference = math::add({ interference, zero.im }, taps[i], cross[i]).re;
+            const symbol tap = tap_of(rows, rows.taps - 1 - i, at);
+            interference = hn::MulAdd(tap.re, cross[i].re, interference);
+            opposed = Complex ? hn::MulAdd(tap.im, cross[i].im, opposed) : opposed;
         }
         // A real estimate's spread is twice its variance.
         const vec share = all(Complex ? 1.0F : 0.5F);
-        interference = hn::Max(interference, zero.re);
+        interference = hn::Max(interference - opposed, zero.re);
         const vec total = hn::MulAdd(load(rows.spread + at), share, interference);
         const vec precision = all(1.0F) / total;
         const symbol value{ load(rows.value_re + at) - echo.re,
@@ -139,24 +189,39 @@ public:
                   value,
                   share / hn::MulAdd(interference, all(d_tail_weight - 1), total));
         now.variance *= all(d_kept_variance);
-        const symbol innovation{ value.re - now.mean.re, value.im - now.mean.im };
-        const moments oldest = revise(means, joint, cross, precision, innovation, now);
+
+        seen.total = total;
+        seen.precision = precision;
+        seen.innovation = { value.re - now.mean.re, value.im - now.mean.im };
+        seen.now = now;
+    }
+
+    //! \return whether the step repeats what an earlier run left
+    HWY_INLINE bool
+    update(const feedback_rows& rows, std::size_t at, const measurement& seen) const
+    {
+        const moments oldest = revise(rows.state + at % lanes,
+                                      joint_of(rows),
+                                      seen.cross,
+                                      seen.precision,
+                                      seen.innovation,
+                                      seen.now);
 
         const std::size_t row = at + rows.history_rows * lanes;
         const vec moved = hn::Abs(oldest.mean.re - load(rows.plane(mean_re) + row)) +
                           hn::Abs(oldest.mean.im - load(rows.plane(mean_im) + row));
         // Both matter only beside the noise. Rounding alone moves them this much.
         const vec drift = hn::Abs(oldest.variance - load(rows.plane(variance) + row));
-        const bool same = hn::AllTrue(tag(),
-                                      hn::Le(hn::MulAdd(moved, moved, drift * all(1e-4F)),
-                                             hn::Min(total, all(1.0F)) * all(1e-8F)));
+        const bool same =
+            hn::AllTrue(tag(),
+                        hn::Le(hn::MulAdd(moved, moved, drift * all(1e-4F)),
+                               hn::Min(seen.total, all(1.0F)) * all(1e-8F)));
         store(oldest.mean.re, rows.plane(mean_re) + row);
         store(oldest.mean.im, rows.plane(mean_im) + row);
         store(oldest.variance, rows.plane(variance) + row);
         return same;
     }
 
-private:
     static bool is_psk(const alphabet& points)
     {
         constexpr float unit_circle = 2.001F; // its diameter, with room for rounding
@@ -171,26 +236,29 @@ private:
                  Complex ? tap_at<PerSymbol>(rows.tap_im, rows, k, at) : all(0.0F) };
     }
 
+    //! A step's places in the rows of priors and of extrinsic LLRs.
+    struct llr_rows {
+        HWY_INLINE vec operator()(std::size_t j) const { return load(prior + j * size); }
+        HWY_INLINE void operator()(std::size_t j, vec llrs) const
+        {
+            store(llrs, extrinsic + j * size);
+        }
+        const float* prior;
+        float* extrinsic;
+        std::size_t size;
+    };
+
     //! Writes the extrinsic LLRs. \return the posterior
     HWY_INLINE moments demap(const feedback_rows& rows,
                              std::size_t at,
                              symbol value,
                              vec precision) const
     {
-        vec prior[max_bits];
-        vec extrinsic[max_bits];
-        for (std::size_t j = 0; j < d_points.bits; ++j) {
-            prior[j] = clip(load(rows.prior + j * rows.size + at), demapper_prior_limit);
-        }
-        point_weights weights(d_points);
-        weights.set(prior, value, precision);
-        const moments posterior =
-            rows.trusting ? moments{ weights.best(), all(0.0F) } : weights.summarize();
-        weights.extract(prior, extrinsic);
-        for (std::size_t j = 0; j < d_points.bits; ++j) {
-            store(extrinsic[j], rows.extrinsic + j * rows.size + at);
-        }
-        return posterior;
+        const llr_rows own{ rows.prior + at, rows.extrinsic + at, rows.size };
+        return rows.trusting ? d_demapper.infer<wanted::llrs_and_decision>(
+                                   own, value, precision, own)
+                             : d_demapper.infer<wanted::llrs_and_posterior>(
+                                   own, value, precision, own);
     }
 
     //! Updates the belief, and shifts the new symbol in. \return the one shifted out
@@ -220,23 +288,29 @@ private:
                         .re,
                     all(0.0F))
         };
-        for (std::size_t i = last; i-- > 0;) {
+#pragma GCC unroll 8
+        for (std::size_t done = 0; done < last; ++done) {
+            const std::size_t i = last - 1 - done;
             math::put(math::add(math::get(means + i * entry), cross[i], surplus),
                       means + (i + 1) * entry);
             const symbol weighted = math::scaled(cross[i], shrink);
-            for (std::size_t k = 0; k <= i; ++k) {
+#pragma GCC unroll 8
+            for (std::size_t k = 0; k < i; ++k) {
                 math::put(math::add_conjugate(math::get(place(i, k)), weighted, cross[k]),
                           place(i + 1, k + 1));
             }
+            store(
+                math::add_conjugate({ load(place(i, i)), shrink }, weighted, cross[i]).re,
+                place(i + 1, i + 1));
             math::put(math::scaled(cross[i], hn::Neg(now.variance * precision)),
                       place(i + 1, 0));
         }
         math::put(now.mean, means);
-        math::put({ now.variance, all(0.0F) }, place(0, 0));
+        store(now.variance, place(0, 0));
         return oldest;
     }
 
-    const alphabet& d_points;
+    demapper d_demapper;
     float d_tail_weight;
     float d_kept_variance;
 };

@@ -16,9 +16,13 @@ constexpr std::size_t run = 4096;
 
 void scale(const float* in, float gain, float limit, std::size_t count, float* out)
 {
-    for (std::size_t n = 0; n < count; n += width) {
-        const vec value = load_first(in + n, count - n) * all(gain);
-        store_first(clip(value, limit), out + n, count - n);
+    std::size_t n = 0;
+    for (; n + width <= count; n += width) {
+        store(clip(load(in + n) * all(gain), limit), out + n);
+    }
+    if (n < count) {
+        store_first(
+            clip(load_first(in + n, count - n) * all(gain), limit), out + n, count - n);
     }
 }
 
@@ -36,6 +40,77 @@ void mix(const float* a,
     }
 }
 
+//! Every second value and those between them, or for a stride of 4 the first two of four.
+HWY_INLINE void load_columns(const float* in, std::size_t stride, vec& first, vec& second)
+{
+    if (stride == 2) {
+        hn::LoadInterleaved2(tag(), in, first, second);
+    } else {
+        vec third;
+        vec fourth;
+        hn::LoadInterleaved4(tag(), in, first, second, third, fourth);
+    }
+}
+
+//! How many can be read by whole vectors. The last stride may be incomplete.
+std::size_t vector_part(std::size_t stride, std::size_t count)
+{
+    return (stride == 2 || stride == 4) && count > 0 ? (count - 1) / width * width : 0;
+}
+
+void take_column(const float* in,
+                 std::size_t stride,
+                 float gain,
+                 float limit,
+                 std::size_t count,
+                 float* out)
+{
+    const std::size_t part = vector_part(stride, count);
+    for (std::size_t n = 0; n < part; n += width) {
+        vec values;
+        vec unused;
+        load_columns(in + n * stride, stride, values, unused);
+        store(clip(values * all(gain), limit), out + n);
+    }
+    for (std::size_t n = part; n < count && stride > 1; ++n) {
+        out[n] = in[n * stride];
+    }
+    scale(stride > 1 ? out + part : in, gain, limit, count - part, out + part);
+}
+
+void project(const float* in,
+             std::size_t stride,
+             float from_re,
+             float from_im,
+             float limit,
+             std::size_t count,
+             float* out)
+{
+    const std::size_t part = vector_part(stride, count);
+    for (std::size_t n = 0; n < part; n += width) {
+        vec re;
+        vec im;
+        load_columns(in + n * stride, stride, re, im);
+        store(clip(hn::MulAdd(re, all(from_re), im * all(from_im)), limit), out + n);
+    }
+    for (std::size_t n = part; n < count; ++n) {
+        out[n] = from_re * in[n * stride] + from_im * in[n * stride + 1];
+    }
+    scale(out + part, 1.0F, limit, count - part, out + part);
+}
+
+void interleave(const float* a, const float* b, std::size_t count, float* out)
+{
+    std::size_t n = 0;
+    for (; n + width <= count; n += width) {
+        hn::StoreInterleaved2(load(a + n), load(b + n), tag(), out + 2 * n);
+    }
+    for (; n < count; ++n) {
+        out[2 * n] = a[n];
+        out[2 * n + 1] = b[n];
+    }
+}
+
 void reverse(const float* in, std::size_t count, float* out)
 {
     std::size_t n = 0;
@@ -50,8 +125,15 @@ void reverse(const float* in, std::size_t count, float* out)
 bool all_finite(const float* values, std::size_t count)
 {
     vec poison = all(0.0F); // 0 * x is NaN for no other x than NaN and infinity
-    for (std::size_t n = 0; n < count; n += width) {
-        poison = hn::Or(poison, hn::Abs(all(0.0F) * load_first(values + n, count - n)));
+    std::size_t n = 0;
+    for (; n + 2 * width <= count; n += 2 * width) {
+        poison = hn::Or(poison,
+                        hn::MulAdd(all(0.0F),
+                                   load(values + n),
+                                   all(0.0F) * load(values + n + width)));
+    }
+    for (; n < count; n += width) {
+        poison = hn::Or(poison, all(0.0F) * load_first(values + n, count - n));
     }
     return total(poison) == 0.0F;
 }
@@ -175,6 +257,9 @@ namespace gr::sise::simd {
 
 HWY_EXPORT(scale);
 HWY_EXPORT(mix);
+HWY_EXPORT(take_column);
+HWY_EXPORT(project);
+HWY_EXPORT(interleave);
 HWY_EXPORT(reverse);
 HWY_EXPORT(all_finite);
 HWY_EXPORT(expected_errors);
@@ -196,6 +281,32 @@ void mix(const float* a,
          float* out)
 {
     HWY_DYNAMIC_DISPATCH(mix)(a, gain_a, b, gain_b, count, out);
+}
+
+void take_column(const float* in,
+                 std::size_t stride,
+                 float gain,
+                 float limit,
+                 std::size_t count,
+                 float* out)
+{
+    HWY_DYNAMIC_DISPATCH(take_column)(in, stride, gain, limit, count, out);
+}
+
+void project(const float* in,
+             std::size_t stride,
+             float from_re,
+             float from_im,
+             float limit,
+             std::size_t count,
+             float* out)
+{
+    HWY_DYNAMIC_DISPATCH(project)(in, stride, from_re, from_im, limit, count, out);
+}
+
+void interleave(const float* a, const float* b, std::size_t count, float* out)
+{
+    HWY_DYNAMIC_DISPATCH(interleave)(a, b, count, out);
 }
 
 void reverse(const float* in, std::size_t count, float* out)

@@ -17,6 +17,26 @@ void mix(const float* a,
          std::size_t count,
          float* out);
 
+//! As scale(), of every `stride`th value.
+void take_column(const float* in,
+                 std::size_t stride,
+                 float gain,
+                 float limit,
+                 std::size_t count,
+                 float* out);
+
+//! Likewise, from_re times such a value plus from_im times the next. All must be finite.
+void project(const float* in,
+             std::size_t stride,
+             float from_re,
+             float from_im,
+             float limit,
+             std::size_t count,
+             float* out);
+
+//! a[0], b[0], a[1], b[1] and so on.
+void interleave(const float* a, const float* b, std::size_t count, float* out);
+
 void reverse(const float* in, std::size_t count, float* out);
 
 bool all_finite(const float* values, std::size_t count);

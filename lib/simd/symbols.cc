@@ -11,36 +11,52 @@
 HWY_BEFORE_NAMESPACE();
 namespace gr::sise::simd::HWY_NAMESPACE {
 
-HWY_INLINE moments antipodal_moments(vec llr)
+//! The planes' addresses, which a vector store might otherwise be taken to change.
+class symbol_inputs
 {
-    const vec e = exp_negative(hn::Neg(hn::Abs(llr)));
-    const vec likelier = all(1.0F) / (all(1.0F) + e);
-    return { { hn::CopySignToAbs((all(1.0F) - e) * likelier, llr), all(0.0F) },
-             all(4.0F) * e * likelier * likelier };
-}
-
-HWY_INLINE vec antipodal_llr(const estimates& seen, std::size_t n)
-{
-    return clip(all(4.0F) * load(seen.value.re.data() + n) /
-                (load(seen.spread.data() + n) + all(tiny)));
-}
-
-//! Sets the weights of the symbols from n on, and leaves the priors used in `limited`.
-HWY_INLINE void weigh(const alphabet& points,
-                      const bit_planes& prior,
-                      const estimates& seen,
-                      std::size_t n,
-                      vec* limited,
-                      point_weights& weights)
-{
-    for (std::size_t j = 0; j < points.bits; ++j) {
-        limited[j] = clip(load(prior[j].data() + n), demapper_prior_limit);
+public:
+    symbol_inputs(const alphabet& points, const bit_planes& prior, const estimates* seen)
+        : d_re(seen != nullptr ? seen->value.re.data() : nullptr),
+          d_im(seen != nullptr && points.complex ? seen->value.im.data() : nullptr),
+          d_spread(seen != nullptr ? seen->spread.data() : nullptr)
+    {
+        for (std::size_t j = 0; j < points.bits; ++j) {
+            d_prior[j] = prior[j].data();
+        }
     }
-    const symbol value{ load(seen.value.re.data() + n),
-                        points.complex ? load(seen.value.im.data() + n) : all(0.0F) };
-    weights.set(
-        limited, value, all(1.0F) / hn::Max(load(seen.spread.data() + n), all(1e-9F)));
-}
+
+    struct llrs {
+        HWY_INLINE vec operator()(std::size_t j) const { return load(planes[j] + n); }
+        const float* const* planes;
+        std::size_t n;
+    };
+    HWY_INLINE llrs prior(std::size_t n) const { return { d_prior, n }; }
+
+    HWY_INLINE symbol value(std::size_t n) const
+    {
+        return { load(d_re + n), d_im != nullptr ? load(d_im + n) : all(0.0F) };
+    }
+    HWY_INLINE vec precision(std::size_t n) const
+    {
+        constexpr float least_spread = 1e-9F;
+        return all(1.0F) / hn::Max(load(d_spread + n), all(least_spread));
+    }
+
+private:
+    const float* d_prior[max_bits] = {};
+    const float* d_re;
+    const float* d_im;
+    const float* d_spread;
+};
+
+struct llr_writer {
+    HWY_INLINE void operator()(std::size_t j, vec llrs) const
+    {
+        store(llrs, planes[j] + n);
+    }
+    float* const* planes;
+    std::size_t n;
+};
 
 double soften(const alphabet& points,
               const bit_planes& prior,
@@ -52,36 +68,20 @@ double soften(const alphabet& points,
     out.mean.re.reset(count, margin);
     out.mean.im.reset(points.complex ? count : 0, margin);
     out.variance.reset(count, margin);
-    const float* llrs = prior[0].data();
-    float* mean = out.mean.re.data();
+    float* mean_re = out.mean.re.data();
+    float* mean_im = points.complex ? out.mean.im.data() : nullptr;
     float* variance = out.variance.data();
-    if (points.antipodal) {
-        for (std::size_t n = 0; n < count; n += width) {
-            const vec llr = load(llrs + n);
-            const moments soft =
-                antipodal_moments(seen != nullptr ? llr + antipodal_llr(*seen, n) : llr);
-            store(soft.mean.re, mean + n);
-            store(soft.variance, variance + n);
-        }
-    } else {
-        point_weights weights(points);
-        for (std::size_t n = 0; n < count; n += width) {
-            if (seen != nullptr) {
-                vec limited[max_bits];
-                weigh(points, prior, *seen, n, limited, weights);
-            } else {
-                odds bits[max_bits];
-                for (std::size_t j = 0; j < points.bits; ++j) {
-                    bits[j] = odds_of(load(prior[j].data() + n));
-                }
-                weights.set(bits);
-            }
-            const moments soft = weights.summarize();
-            store(soft.mean.re, mean + n);
-            store(soft.variance, variance + n);
-            if (points.complex) {
-                store(soft.mean.im, out.mean.im.data() + n);
-            }
+    const demapper mapping(points);
+    const symbol_inputs in(points, prior, seen);
+    for (std::size_t n = 0; n < count; n += width) {
+        const moments soft =
+            seen != nullptr ? mapping.infer<wanted::posterior>(
+                                  in.prior(n), in.value(n), in.precision(n), llr_writer{})
+                            : mapping.believe(in.prior(n));
+        store(soft.mean.re, mean_re + n);
+        store(soft.variance, variance + n);
+        if (mean_im != nullptr) {
+            store(soft.mean.im, mean_im + n);
         }
     }
     out.mean.re.clear_tail();
@@ -106,22 +106,15 @@ void demap(const alphabet& points,
 {
     const std::size_t count = prior[0].size();
     reset(extrinsic, points.bits, count);
-    if (points.antipodal) {
-        float* out = extrinsic[0].data();
-        for (std::size_t n = 0; n < count; n += width) {
-            store(antipodal_llr(seen, n), out + n);
-        }
-        return;
+    float* out[max_bits] = {};
+    for (std::size_t j = 0; j < points.bits; ++j) {
+        out[j] = extrinsic[j].data();
     }
-    point_weights weights(points);
+    const demapper mapping(points);
+    const symbol_inputs in(points, prior, &seen);
     for (std::size_t n = 0; n < count; n += width) {
-        vec limited[max_bits];
-        vec llrs[max_bits];
-        weigh(points, prior, seen, n, limited, weights);
-        weights.extract(limited, llrs);
-        for (std::size_t j = 0; j < points.bits; ++j) {
-            store(llrs[j], extrinsic[j].data() + n);
-        }
+        mapping.infer<wanted::llrs>(
+            in.prior(n), in.value(n), in.precision(n), llr_writer{ out, n });
     }
 }
 

@@ -3,6 +3,8 @@
 
 #include "simd/plane.h"
 
+#include <memory>
+
 // Between bit LLRs and symbols.
 namespace gr::sise::simd {
 
@@ -17,6 +19,9 @@ struct alphabet {
     bool antipodal = false; //!< exactly -1, +1
     float least_distance = 2;
     float diameter = 2; //!< the largest distance between two points
+    //! If each half of the bits picks one coordinate: its levels, at the points' scale.
+    std::shared_ptr<const alphabet> axis;
+    bool imaginary_first = false;
 };
 
 //! A plane of LLRs for each bit of the symbol, the most significant first.

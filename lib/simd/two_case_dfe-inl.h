@@ -28,7 +28,18 @@ struct two_case_step {
     static constexpr std::size_t state_size(std::size_t /*taps*/) { return 0; }
     static constexpr std::size_t history_taps(std::size_t taps) { return taps; }
 
-    HWY_INLINE bool operator()(const feedback_rows& rows, std::size_t at) const
+    HWY_INLINE bool operator()(const feedback_rows& rows, std::size_t row) const
+    {
+        bool same = true;
+        for (std::size_t lane = 0; lane < lanes; lane += width) {
+            same &= decide(rows, row + lane);
+        }
+        return same;
+    }
+
+private:
+    //! \return whether the step repeats what an earlier run left
+    HWY_INLINE bool decide(const feedback_rows& rows, std::size_t at) const
     {
         vec value = load(rows.value_re + at);
         vec p_wrong = all(0.0F);
@@ -89,7 +100,6 @@ struct two_case_step {
         return same;
     }
 
-private:
     //! A float cannot tell a smaller chance that the past is right from none.
     static constexpr float least_chance = Evidence ? 1e-7F : 0.0F;
 

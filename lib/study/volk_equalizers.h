@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "simd/time_varying.h"
+#include "model/whitened.h"
 #include "study/volk_sums.h"
 
 #include <array>
@@ -20,12 +20,12 @@ public:
 
     feedback_frame()
     {
-        d_points = is_complex<T>
-                       ? simd::alphabet{ 2,
-                                         { -level, level, -level, level },
-                                         { -level, -level, level, level },
-                                         true }
-                       : simd::alphabet{ 1, { -level, level }, { 0, 0 }, false, true };
+        make_alphabet(
+            is_complex<T>
+                ? std::vector<cfloat>{ { -1, -1 }, { 1, -1 }, { -1, 1 }, { 1, 1 } }
+                : std::vector<cfloat>{ -1, 1 },
+            is_complex<T>,
+            d_points);
         volk::vector<T> symbols = gaussian<T>(memory + frame, 3);
         auto* parts = reinterpret_cast<float*>(symbols.data());
         std::transform(parts, parts + d_points.bits * symbols.size(), parts, [](float x) {

@@ -104,6 +104,19 @@ TEST(SoftDfe, LargerAlphabetsMatchThePlainReference)
     }
 }
 
+TEST(SoftDfe, EachUnrolledLengthMatchesThePlainReference)
+{
+    for (unsigned memory = 1; memory <= simd::joint_symbols + 1; ++memory) {
+        const auto path = random_channel(1, memory + 1, true, 0.1, memory);
+        const auto input = random_frame(path, "qpsk", true, 200, 1, memory);
+        EXPECT_TRUE(agree(equalize("qti-dfe/12", input),
+                          reference::kalman_dfe(input, "qti", 11, 8),
+                          0.01,
+                          12))
+            << memory;
+    }
+}
+
 TEST(SoftDfe, LargerAlphabetsMatchOnLongChannelsAndFrames)
 {
     const auto long_channel =
