@@ -21,6 +21,8 @@ void copy_plane(const simd::plane& from,
 forward_filter::forward_filter(filter_settings settings, bool feedback, bool reversed)
     : d_settings(settings), d_feedback(feedback), d_reversed(reversed)
 {
+    d_unit.resize(1);
+    d_unit.set(0, 1);
 }
 
 void forward_filter::check(const whitened_channel& model) const
@@ -40,6 +42,13 @@ void forward_filter::load(const rail& input)
                 std::reverse(row.begin(), row.end());
             }
         }
+        d_echoes.resize(d_taps.size());
+        for (std::size_t p = 0; p < d_taps.size(); ++p) {
+            d_echoes[p].resize(model.memory() + 1);
+            for (std::size_t k = 0; k <= model.memory(); ++k) {
+                d_echoes[p].set(model.memory() - k, -d_taps[p][k]);
+            }
+        }
         d_window = choose_window(
             d_settings, d_feedback, d_taps, model.points.complex, d_designer);
     }
@@ -54,6 +63,35 @@ void forward_filter::load(const rail& input)
             }
         }
     }
+}
+
+/*
+ * The means are cancelled after the filter, by its response to them. Where that is longer
+ * than the channel, they are cancelled before it, and a symbol's own is then put back.
+ */
+void forward_filter::filter(const rail& input)
+{
+    const bool complex = input.points().complex;
+    const std::size_t memory = input.model().memory();
+    const bool before =
+        !d_feedback && d_taps.size() * (memory + 2) + 1 < d_filter.cancel.size();
+    d_residual.resize(d_samples.size());
+    for (std::size_t p = 0; p < d_samples.size() && before; ++p) {
+        d_bank.start(complex);
+        d_bank.add(d_samples[p], 0, d_unit);
+        d_bank.add(d_soft.mean, -static_cast<std::ptrdiff_t>(memory), d_echoes[p]);
+        d_bank.run(d_samples[p].re.size(), d_residual[p], d_window.margin(memory));
+    }
+    d_bank.start(complex);
+    for (std::size_t p = 0; p < d_samples.size(); ++p) {
+        d_bank.add(before ? d_residual[p] : d_samples[p],
+                   -static_cast<std::ptrdiff_t>(d_window.before),
+                   d_filter.forward[p]);
+    }
+    d_bank.add(d_soft.mean,
+               before ? 0 : d_filter.first_symbol,
+               before ? d_unit : d_filter.cancel);
+    d_bank.run(input.symbols(), d_estimates.value);
 }
 
 void forward_filter::run(const rail& input, const simd::bit_planes& prior)
@@ -75,15 +113,7 @@ void forward_filter::run(const rail& input, const simd::bit_planes& prior)
         d_designer.design(d_taps, points.complex, d_window, variance, d_filter);
         d_designed_for = variance;
     }
-    d_bank.start(points.complex);
-    for (std::size_t p = 0; p < d_samples.size(); ++p) {
-        d_bank.add(d_samples[p],
-                   -static_cast<std::ptrdiff_t>(d_window.before),
-                   d_filter.forward[p]);
-    }
-    d_bank.add(d_soft.mean, d_filter.first_symbol, d_filter.cancel);
-    d_bank.run(input.symbols(), d_estimates.value);
-
+    filter(input);
     d_leakage.assign(1,
                      { d_soft.variance.data() + d_filter.first_symbol,
                        d_filter.leakage.data(),

@@ -27,6 +27,7 @@ public:
 
 private:
     void load(const rail& input);
+    void filter(const rail& input);
 
     filter_settings d_settings;
     bool d_feedback;
@@ -38,6 +39,11 @@ private:
     simd::filter_window d_window;
     simd::tap_rows d_taps;
     rail_samples d_samples;
+    //! The channel, negated and last tap first, and the samples less the means through
+    //! it.
+    std::vector<simd::split_taps> d_echoes;
+    rail_samples d_residual;
+    simd::split_taps d_unit;
     mmse_designer d_designer;
     mmse_filter d_filter;
     simd::filter_bank d_bank;
