@@ -84,11 +84,14 @@ void solve_piece(const trellis& graph,
                       rows.prior + j * rows.size);
     }
 
-    const bool in_range = graph.input_bits == 1
-                              ? forward_backward<probabilities, true>(graph, rows).run()
-                              : forward_backward<probabilities, false>(graph, rows).run();
+    const bool in_range =
+        graph.shifts && !rows.wants_labels
+            ? forward_backward<probabilities, shape::shifting>(graph, rows).run()
+        : graph.input_bits == 1
+            ? forward_backward<probabilities, shape::binary>(graph, rows).run()
+            : forward_backward<probabilities, shape::any>(graph, rows).run();
     if (!in_range) {
-        forward_backward<logarithms, false>(graph, rows).run();
+        forward_backward<logarithms, shape::any>(graph, rows).run();
     }
 
     for (std::size_t j = 0; j < job.input_llr.size(); ++j) {

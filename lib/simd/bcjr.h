@@ -43,6 +43,9 @@ public:
     std::vector<float> bias; //!< minus half of each point's energy
     std::vector<branch> outgoing;
     std::vector<branch> incoming;
+    //! Whether the state is the last two or more binary inputs, the newest in its lowest
+    //! bit.
+    bool shifts;
 };
 
 struct bcjr_job {

@@ -9,12 +9,11 @@
 
 #include "simd/bcjr.h"
 #include "simd/segments.h"
-#include "simd/semirings-inl.h"
+#include "simd/trellis_step-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::sise::simd::HWY_NAMESPACE {
 
-constexpr std::size_t max_table = 256; // inputs, or labels made of bits
 
 //! A piece of the job in rows, and the working memory.
 struct bcjr_rows {
@@ -33,14 +32,14 @@ struct bcjr_rows {
     float* forward_marks; //!< the state weights where each window starts
     float* backward_marks;
     float* carried; //!< the state weights between windows
-    float* alpha;   //!< for each row of a window, and one more
-    float* beta;    //!< two rows
-    float* gamma;   //!< label weights for each row of a window
-    float* entry;   //!< input weights for each row of a window
+    //! These four hold one vector of lanes at a time, so that no cache line is half used.
+    float* alpha; //!< for each row of a window, and one more
+    float* beta;  //!< two rows
+    float* gamma; //!< label weights for each row of a window
+    float* entry; //!< input weights for each row of a window
 };
 
-//! \tparam Binary the trellis has two inputs, which keeps the sums in registers
-template <typename Ring, bool Binary>
+template <typename Ring, shape Shape>
 class forward_backward
 {
 public:
@@ -48,6 +47,7 @@ public:
         : d_graph(graph),
           d_rows(rows),
           d_state_size(graph.states * lanes),
+          d_row_size(graph.states * width),
           d_least(all(Ring::one))
     {
     }
@@ -61,7 +61,10 @@ public:
     }
 
 private:
-    std::size_t input_bits() const { return Binary ? 1 : d_graph.input_bits; }
+    std::size_t input_bits() const
+    {
+        return Shape == shape::any ? d_graph.input_bits : 1;
+    }
     std::size_t inputs() const { return std::size_t{ 1 } << input_bits(); }
 
     //! Runs the segments, then again from their neighbours' ends until they meet.
@@ -111,10 +114,15 @@ private:
         return true;
     }
 
-    HWY_INLINE void copy_states(const float* from, vec factor, float* to) const
+    HWY_INLINE void copy_states(const float* from,
+                                std::size_t from_step,
+                                state_factors factors,
+                                float* to,
+                                std::size_t to_step) const
     {
-        for (std::size_t i = 0; i < d_state_size; i += lanes) {
-            store(Ring::mul(load(from + i), factor), to + i);
+        for (std::size_t s = 0, states = d_graph.states; s < states; ++s) {
+            store(Ring::mul(load(from + s * from_step), factors.even), to + s * to_step);
+            std::swap(factors.even, factors.odd);
         }
     }
 
@@ -123,13 +131,13 @@ private:
     {
         const odds first = Ring::from_llr(load(llrs));
         store(first.zero, table);
-        store(first.one, table + lanes);
+        store(first.one, table + width);
         for (std::size_t j = 1, size = 2; j < bits; ++j, size *= 2) {
             const odds bit = Ring::from_llr(load(llrs + j * d_rows.size));
             for (std::size_t i = size; i-- > 0;) {
-                const vec weight = load(table + i * lanes);
-                store(Ring::mul(weight, bit.one), table + (2 * i + 1) * lanes);
-                store(Ring::mul(weight, bit.zero), table + 2 * i * lanes);
+                const vec weight = load(table + i * width);
+                store(Ring::mul(weight, bit.one), table + (2 * i + 1) * width);
+                store(Ring::mul(weight, bit.zero), table + 2 * i * width);
             }
         }
     }
@@ -166,6 +174,35 @@ private:
         }
     }
 
+    //! Their log-likelihoods. \tparam Dimensions 0 for any \return the largest
+    template <std::size_t Dimensions>
+    HWY_INLINE vec measure_labels(const float* observed, float* gamma) const
+    {
+        const std::size_t dimensions = Dimensions > 0 ? Dimensions : d_graph.dimensions;
+        const std::size_t stride = d_rows.size;
+        const float* point = d_graph.points.data();
+        const float* bias = d_graph.bias.data();
+        const vec first = load(observed);
+        const vec second = Dimensions == 1 ? first : load(observed + stride);
+        vec best = all(never);
+        vec other_best = best; // two in turn, so that neither waits for itself
+#pragma GCC unroll 2
+        for (std::size_t i = 0, labels = d_graph.labels; i < labels;
+             ++i, point += dimensions) {
+            vec metric = hn::MulAdd(first, all(point[0]), all(bias[i]));
+            if constexpr (Dimensions != 1) {
+                metric = hn::MulAdd(second, all(point[1]), metric);
+            }
+            for (std::size_t d = 2; d < dimensions; ++d) {
+                metric = hn::MulAdd(load(observed + d * stride), all(point[d]), metric);
+            }
+            store(metric, gamma + i * width);
+            best = hn::Max(best, metric);
+            std::swap(best, other_best);
+        }
+        return hn::Max(best, other_best);
+    }
+
     HWY_INLINE void weigh_labels(const float* observed, float* gamma) const
     {
         const std::size_t dimensions = d_graph.dimensions;
@@ -174,38 +211,30 @@ private:
             expand(observed, dimensions, gamma);
             return;
         }
-        const float* point = d_graph.points.data();
-        const float* bias = d_graph.bias.data();
-        const std::size_t stride = d_rows.size;
-        const vec first = load(observed);
-        const vec second = dimensions > 1 ? load(observed + stride) : all(0.0F);
-        const std::size_t next = dimensions > 1 ? 1 : 0;
-        vec best = all(never);
-        vec other_best = best; // two in turn, so that neither waits for itself
-        for (std::size_t i = 0; i < labels; ++i, point += dimensions) {
-            vec metric = hn::MulAdd(first, all(point[0]), all(bias[i]));
-            metric = hn::MulAdd(second, all(point[next]), metric);
-            for (std::size_t d = 2; d < dimensions; ++d) {
-                metric = hn::MulAdd(load(observed + d * stride), all(point[d]), metric);
-            }
-            store(metric, gamma + i * lanes);
-            best = hn::Max(best, metric);
-            std::swap(best, other_best);
-        }
-        best = hn::Max(best, other_best);
+        const vec best = dimensions == 1   ? measure_labels<1>(observed, gamma)
+                         : dimensions == 2 ? measure_labels<2>(observed, gamma)
+                                           : measure_labels<0>(observed, gamma);
         for (std::size_t i = 0; i < labels; ++i) {
-            store(Ring::from_log(load(gamma + i * lanes) - best), gamma + i * lanes);
+            store(Ring::from_log(load(gamma + i * width) - best), gamma + i * width);
         }
     }
 
     //! Points alpha, gamma and entry at a window's place. \return its rows
     std::size_t select_window(std::size_t index, std::size_t lane)
     {
-        const std::size_t slot = d_rows.keeps_windows ? index : 0;
-        d_alpha = d_rows.alpha + slot * (d_rows.window + 1) * d_state_size + lane;
-        d_gamma = d_rows.gamma + slot * d_rows.window * d_graph.labels * lanes + lane;
-        d_entry = d_rows.entry + slot * d_rows.window * inputs() * lanes + lane;
+        const std::size_t slot =
+            d_rows.keeps_windows ? (index * lanes + lane) / width : 0;
+        d_alpha = d_rows.alpha + slot * (d_rows.window + 1) * d_row_size;
+        d_gamma = d_rows.gamma + slot * d_rows.window * d_graph.labels * width;
+        d_entry = d_rows.entry + slot * d_rows.window * inputs() * width;
         return std::min(d_rows.window, d_rows.rows - index * d_rows.window);
+    }
+
+    HWY_INLINE trellis_step<Ring, Shape> step_at(std::size_t t) const
+    {
+        return { d_graph,
+                 d_gamma + t * d_graph.labels * width,
+                 d_entry + t * inputs() * width };
     }
 
     //! Fills alpha, gamma and entry for a window; `end` receives its last weights.
@@ -213,41 +242,23 @@ private:
     {
         const std::size_t first = index * d_rows.window;
         const std::size_t count = select_window(index, lane);
-        const std::size_t size = d_state_size;
-        const std::size_t fan = inputs();
         for (std::size_t t = 0; t < count; ++t) {
             const std::size_t at = (first + t) * lanes + lane;
-            weigh_labels(d_rows.observed + at, d_gamma + t * d_graph.labels * lanes);
-            expand(d_rows.prior + at, input_bits(), d_entry + t * fan * lanes);
+            weigh_labels(d_rows.observed + at, d_gamma + t * d_graph.labels * width);
+            expand(d_rows.prior + at, input_bits(), d_entry + t * inputs() * width);
         }
-        vec norm = all(Ring::one);
-        copy_states(d_rows.forward_marks + index * size + lane, norm, d_alpha);
+        state_factors factors{ all(Ring::one), all(Ring::one) };
+        copy_states(d_rows.forward_marks + index * d_state_size + lane,
+                    lanes,
+                    factors,
+                    d_alpha,
+                    width);
         for (std::size_t t = 0; t < count; ++t) {
-            const float* gamma = d_gamma + t * d_graph.labels * lanes;
-            const float* entry = d_entry + t * fan * lanes;
-            const float* before = d_alpha + t * size;
-            float* after = d_alpha + (t + 1) * size;
-            const trellis::branch* branch = d_graph.incoming.data();
-            vec total = all(Ring::zero);
-            for (std::size_t s = 0; s < size; s += lanes) {
-                vec sum = Ring::mul(
-                    load(before + branch->state),
-                    Ring::mul(load(gamma + branch->label), load(entry + branch->input)));
-                ++branch;
-                for (std::size_t x = 1; x < fan; ++x, ++branch) {
-                    sum = Ring::mul_add(load(before + branch->state),
-                                        Ring::mul(load(gamma + branch->label),
-                                                  load(entry + branch->input)),
-                                        sum);
-                }
-                sum = Ring::mul(sum, norm);
-                store(sum, after + s);
-                total = Ring::add(total, sum);
-            }
-            norm = Ring::inverse(total);
+            float* before = d_alpha + t * d_row_size;
+            factors = step_at(t).forward(before, factors, before + d_row_size);
         }
         if (end != nullptr) {
-            copy_states(d_alpha + count * size, norm, end + lane);
+            copy_states(d_alpha + count * d_row_size, width, factors, end + lane, lanes);
         }
         return count;
     }
@@ -258,81 +269,37 @@ private:
                                       ? select_window(index, lane)
                                       : forward_window(index, lane, nullptr);
         float* after = d_rows.beta;
-        float* before = after + d_state_size;
+        float* before = after + d_row_size;
         vec norm = all(Ring::one);
-        copy_states(d_rows.carried + lane, norm, after);
+        copy_states(d_rows.carried + lane, lanes, { norm, norm }, after, width);
         for (std::size_t t = count; t-- > 0; std::swap(before, after)) {
             const std::size_t at = (index * d_rows.window + t) * lanes + lane;
-            if (d_rows.wants_labels) {
-                emit_labels(t, at, after);
+            const float* alpha = d_alpha + t * d_row_size;
+            const auto step = step_at(t);
+            if (Shape != shape::shifting && d_rows.wants_labels) {
+                vec sums[max_table];
+                step.sum_labels(alpha, after, sums);
+                extract(sums,
+                        d_rows.observed + at,
+                        d_graph.dimensions,
+                        d_rows.label_llr + at);
             }
-            norm = backward_step(t, at, after, norm, before);
-        }
-        copy_states(after, norm, d_rows.carried + lane);
-    }
-
-    //! Also writes the inputs' LLRs. \return the factor that normalizes `before`
-    HWY_INLINE vec backward_step(
-        std::size_t t, std::size_t at, const float* after, vec norm, float* before)
-    {
-        const std::size_t size = d_state_size;
-        const std::size_t fan = inputs();
-        const float* alpha = d_alpha + t * size;
-        const float* gamma = d_gamma + t * d_graph.labels * lanes;
-        vec entry[Binary ? 2 : max_table];
-        vec sums[Binary ? 2 : max_table];
-        for (std::size_t x = 0; x < fan; ++x) {
-            entry[x] = load(d_entry + (t * fan + x) * lanes);
-            sums[x] = all(Ring::zero);
-        }
-        const trellis::branch* branch = d_graph.outgoing.data();
-        vec total = all(Ring::zero);
-        for (std::size_t s = 0; s < size; s += lanes) {
-            const vec here = load(alpha + s);
-            vec sum = all(Ring::zero);
-            for (std::size_t x = 0; x < fan; ++x, ++branch) {
-                const vec onward =
-                    Ring::mul(load(gamma + branch->label), load(after + branch->state));
-                sums[x] = Ring::mul_add(here, onward, sums[x]);
-                sum = Ring::mul_add(entry[x], onward, sum);
+            vec sums[Shape == shape::any ? max_table : 2];
+            norm = step.backward(alpha, after, norm, before, sums);
+            vec evidence = all(Ring::zero);
+            for (std::size_t x = 0; x < inputs(); ++x) {
+                evidence = Ring::mul_add(load(step.entry + x * width), sums[x], evidence);
             }
-            sum = Ring::mul(sum, norm);
-            store(sum, before + s);
-            total = Ring::add(total, sum);
+            d_least = hn::Min(d_least, evidence);
+            extract(sums, d_rows.prior + at, input_bits(), d_rows.input_llr + at);
         }
-        vec evidence = all(Ring::zero);
-        for (std::size_t x = 0; x < fan; ++x) {
-            evidence = Ring::mul_add(entry[x], sums[x], evidence);
-        }
-        d_least = hn::Min(d_least, evidence);
-        extract(sums, d_rows.prior + at, input_bits(), d_rows.input_llr + at);
-        return Ring::inverse(total);
-    }
-
-    HWY_INLINE void emit_labels(std::size_t t, std::size_t at, const float* after) const
-    {
-        const std::size_t fan = inputs();
-        const float* alpha = d_alpha + t * d_state_size;
-        const float* entry = d_entry + t * fan * lanes;
-        vec sums[max_table];
-        for (std::size_t i = 0; i < d_graph.labels; ++i) {
-            sums[i] = all(Ring::zero);
-        }
-        const trellis::branch* branch = d_graph.outgoing.data();
-        for (std::size_t s = 0; s < d_state_size; s += lanes) {
-            for (std::size_t x = 0; x < fan; ++x, ++branch) {
-                vec& sum = sums[branch->label / lanes];
-                sum = Ring::mul_add(Ring::mul(load(alpha + s), load(entry + x * lanes)),
-                                    load(after + branch->state),
-                                    sum);
-            }
-        }
-        extract(sums, d_rows.observed + at, d_graph.dimensions, d_rows.label_llr + at);
+        copy_states(after, width, { norm, norm }, d_rows.carried + lane, lanes);
     }
 
     const trellis& d_graph;
     const bcjr_rows d_rows;
     const std::size_t d_state_size;
+    const std::size_t d_row_size;
     float* d_alpha = nullptr;
     float* d_gamma = nullptr;
     float* d_entry = nullptr;

@@ -16,7 +16,8 @@ trellis::trellis(std::size_t input_bits,
       points(std::move(label_points)),
       bias(labels),
       outgoing(next.size()),
-      incoming(next.size())
+      incoming(next.size()),
+      shifts(input_bits == 1 && states >= 4)
 {
     for (std::size_t i = 0; i < points.size(); ++i) {
         bias[i / dimensions] -= points[i] * points[i] / 2;
@@ -26,6 +27,7 @@ trellis::trellis(std::size_t input_bits,
     for (std::uint32_t i = 0; i < next.size(); ++i) {
         const std::uint32_t state = i >> input_bits;
         const std::uint32_t input = i - (state << input_bits);
+        shifts = shifts && next[i] == i % states;
         outgoing[i] = { next[i] * row, label[i] * row, input * row };
         incoming[(next[i] << input_bits) + arrived[next[i]]++] = { state * row,
                                                                    label[i] * row,
