@@ -55,40 +55,6 @@ void filter_sum(const std::vector<filter_term>& terms, float offset, plane& out)
     out.clear_tail();
 }
 
-// Each vector that is loaded serves two sums.
-void complex_filter_sum(const std::vector<complex_term>& terms, complex_plane& out)
-{
-    constexpr std::size_t pairs = width == lanes ? 8 : 5;
-    float* out_re = out.re.data();
-    float* out_im = out.im.data();
-    for (std::size_t n = 0; n < out.re.size(); n += pairs * width) {
-        vec re[pairs];
-        vec im[pairs];
-        for (std::size_t j = 0; j < pairs; ++j) {
-            re[j] = im[j] = all(0.0F);
-        }
-        for (const complex_term& term : terms) {
-            for (std::size_t k = 0; k < term.length; ++k) {
-                const vec tap_re = all(term.taps_re[k]);
-                const vec tap_im = all(term.taps_im[k]);
-                for (std::size_t j = 0; j < pairs; ++j) {
-                    const vec in_re = load(term.input_re + n + k + j * width);
-                    const vec in_im = load(term.input_im + n + k + j * width);
-                    re[j] =
-                        hn::NegMulAdd(tap_im, in_im, hn::MulAdd(tap_re, in_re, re[j]));
-                    im[j] = hn::MulAdd(tap_re, in_im, hn::MulAdd(tap_im, in_re, im[j]));
-                }
-            }
-        }
-        for (std::size_t j = 0; j < pairs; ++j) {
-            store(re[j], out_re + n + j * width);
-            store(im[j], out_im + n + j * width);
-        }
-    }
-    out.re.clear_tail();
-    out.im.clear_tail();
-}
-
 } // namespace gr::sise::simd::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -96,12 +62,6 @@ HWY_AFTER_NAMESPACE();
 namespace gr::sise::simd {
 
 HWY_EXPORT(filter_sum);
-HWY_EXPORT(complex_filter_sum);
-
-void complex_filter_sum(const std::vector<complex_term>& terms, complex_plane& out)
-{
-    HWY_DYNAMIC_DISPATCH(complex_filter_sum)(terms, out);
-}
 
 void filter_sum(const std::vector<filter_term>& terms, float offset, plane& out)
 {

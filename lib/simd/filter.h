@@ -15,14 +15,4 @@ struct filter_term {
 //! out[n] = offset + the sum over terms and k of taps[k] * input[n + k].
 void filter_sum(const std::vector<filter_term>& terms, float offset, plane& out);
 
-//! The same of complex values, with each part apart.
-struct complex_term {
-    const float* input_re;
-    const float* input_im;
-    const float* taps_re;
-    const float* taps_im;
-    std::size_t length;
-};
-void complex_filter_sum(const std::vector<complex_term>& terms, complex_plane& out);
-
 } // namespace gr::sise::simd
