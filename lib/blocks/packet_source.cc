@@ -10,9 +10,8 @@
 
 namespace gr::sise {
 
-void size_buffers(gr::block& block, int outputs)
+void size_buffers(gr::block& block, int outputs, long multiple)
 {
-    long multiple = neighbour_packet;
     for (int port = 0; port < outputs; ++port) {
         // A buffer holds two multiples, and the user's cap is rounded down to one.
         if (const long cap = block.max_output_buffer(port); cap > 0) {
@@ -87,7 +86,7 @@ void packet_source::forecast(int /*noutput_items*/, gr_vector_int& required)
 void packet_source::read_inputs(const gr_vector_int& available,
                                 gr_vector_const_void_star items)
 {
-    int count = 8192; // so that a packet need not wait long
+    int count = neighbour_packet; // so that a packet need not wait long
     std::optional<int> tagged;
     for (int port = static_cast<int>(items.size()); port-- > 0;) {
         if (d_input_ended[port]) {

@@ -17,7 +17,7 @@ constexpr int neighbour_packet = 32768;
  * For check_topology(). The scheduler sizes the buffers from the output multiple, which
  * start() must set back to 1: left in place, it would strand short packets.
  */
-void size_buffers(gr::block& block, int outputs);
+void size_buffers(gr::block& block, int outputs, long multiple = neighbour_packet);
 
 struct input_state {
     bool has_items;

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/sise/types.h>
+#include "simd/convolve.h"
 
 #include <volk/volk.h>
 
@@ -28,11 +28,7 @@ inline double energy(const cfloat* values, std::size_t count)
 
 inline cfloat mean_of(const cfloat* values, std::size_t count)
 {
-    std::complex<double> sum = 0;
-    for (std::size_t i = 0; i < count; ++i) {
-        sum += values[i];
-    }
-    return cfloat(sum / static_cast<double>(count));
+    return cfloat(simd::sum_of(values, count) / static_cast<double>(count));
 }
 
 //! `terms` is at least as long as `values`.
@@ -83,14 +79,10 @@ inline void conjugate(waveform& values)
 inline float standardize(waveform& values)
 {
     const cfloat mean = mean_of(values.data(), values.size());
-    float peak = 1e-30F;
-    for (cfloat& value : values) {
-        value -= mean;
-        peak = std::max({ peak, std::abs(value.real()), std::abs(value.imag()) });
-    }
-    for (cfloat& value : values) {
-        value *= 1 / peak;
-    }
+    const float peak =
+        std::max(1e-30F, simd::take_off(values.data(), values.size(), mean));
+    auto* parts = reinterpret_cast<float*>(values.data());
+    volk_32f_s32f_multiply_32f(parts, parts, 1 / peak, 2 * values.size());
     return peak;
 }
 

@@ -1,10 +1,12 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 add_library(sise-simd OBJECT
     bcjr.cc
+    carrier_bank.cc
     convolve.cc
     feedback.cc
     filter.cc
     parity_checks.cc
+    peak.cc
     segments.cc
     sequences.cc
     symbols.cc

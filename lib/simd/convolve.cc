@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "simd/convolve.h"
 
+#include <numeric>
+
 // clang-format off
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "simd/convolve.cc"
@@ -10,6 +12,23 @@
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::sise::simd::HWY_NAMESPACE {
+
+#if HWY_TARGET != HWY_SCALAR
+//! Of the complex numbers that a vector holds.
+template <typename Tag>
+HWY_INLINE cfloat complex_total(Tag whole, hn::Vec<Tag> values)
+{
+    if constexpr (hn::MaxLanes(Tag()) > 2) {
+        const hn::Half<Tag> half;
+        return complex_total(half,
+                             hn::LowerHalf(half, values) + hn::UpperHalf(half, values));
+    } else {
+        cfloat sum;
+        hn::StoreU(values, whole, reinterpret_cast<float*>(&sum));
+        return sum;
+    }
+}
+#endif
 
 void convolve(const cfloat* in,
               const cfloat* taps,
@@ -83,8 +102,9 @@ void correlate(const cfloat* a,
             }
         }
         for (std::size_t j = 0; j < unroll; ++j) {
-            sums[j] = { total(direct[j]),
-                        total(hn::OddEven(hn::Neg(crossed[j]), crossed[j])) };
+            const vec re = direct[j] + hn::Reverse2(tag(), direct[j]);
+            const vec im = hn::Reverse2(tag(), crossed[j]) - crossed[j];
+            sums[j] = complex_total(tag(), hn::OddEven(im, re));
         }
 #endif
         for (; i < count; ++i) {
@@ -96,34 +116,87 @@ void correlate(const cfloat* a,
     }
 }
 
-void fold_product(const cfloat* a,
-                  const cfloat* b,
-                  const cfloat* known,
-                  cfloat weight,
-                  std::size_t half,
-                  cfloat* out)
+//! Real taps, each stored twice. The sums' order does not depend on `count`.
+void filter_evenly(
+    const float* taps, std::size_t length, const float* in, std::size_t count, float* out)
 {
-#if HWY_TARGET == HWY_SCALAR
-    for (std::size_t k = 0; k < half; ++k) {
-        out[k] = a[k] * std::conj(b[k]) + a[k + half] * std::conj(b[k + half]) -
-                 known[k] * std::conj(weight);
-    }
-#else
-    const vec signs = hn::OddEven(all(-1.0F), all(1.0F));
-    for (std::size_t k = 0; k < half; k += width / 2) {
-        const vec part = load(reinterpret_cast<const float*>(known + k));
-        vec by_re = part * all(-weight.real());
-        vec by_im = part * all(-weight.imag());
-        for (const std::size_t bin : { k, k + half }) {
-            const vec values = load(reinterpret_cast<const float*>(a + bin));
-            const vec other = load(reinterpret_cast<const float*>(b + bin));
-            by_re = hn::MulAdd(values, hn::DupEven(other), by_re);
-            by_im = hn::MulAdd(values, hn::DupOdd(other), by_im);
+    constexpr std::size_t unroll = 8;
+    std::size_t n = 0;
+    for (; n + unroll * width <= count; n += unroll * width) {
+        vec sums[unroll];
+        for (auto& sum : sums) {
+            sum = all(0.0F);
         }
-        store(hn::MulAdd(hn::Reverse2(tag(), by_im), signs, by_re),
-              reinterpret_cast<float*>(out + k));
+        for (std::size_t k = 0; k < length; k += 2) {
+            for (std::size_t j = 0; j < unroll; ++j) {
+                sums[j] = hn::MulAdd(all(taps[k]), load(in + n + k + j * width), sums[j]);
+            }
+        }
+        for (std::size_t j = 0; j < unroll; ++j) {
+            store(sums[j], out + n + j * width);
+        }
+    }
+    for (; n < count; n += width) {
+        vec sum = all(0.0F);
+        for (std::size_t k = 0; k < length; k += 2) {
+            sum = hn::MulAdd(all(taps[k]), load_first(in + n + k, count - n), sum);
+        }
+        store_first(sum, out + n, count - n);
+    }
+}
+
+std::complex<double> sum_of(const cfloat* values, std::size_t count)
+{
+    std::complex<double> sum = 0;
+    std::size_t n = 0;
+#if HWY_TARGET != HWY_SCALAR
+    constexpr std::size_t run = 128; // summed in floats
+    for (; n + run <= count; n += run) {
+        vec part = all(0.0F);
+        for (std::size_t i = 0; i < 2 * run; i += width) {
+            part +=
+                load(reinterpret_cast<const float*>(values + n) + i) * all(1.0F / run);
+        }
+        sum += std::complex<double>(complex_total(tag(), part)) * double{ run };
     }
 #endif
+    return std::accumulate(
+        values + n, values + count, sum, [](auto before, std::complex<double> value) {
+            return before + value;
+        });
+}
+
+// Each pass turns all that there is so far, and so doubles it.
+void make_phasors(double phase, double step, std::size_t count, cfloat* out)
+{
+    std::fill_n(out, std::min<std::size_t>(count, 1), cfloat(std::polar(1.0, phase)));
+    std::complex<double> turn = std::polar(1.0, step);
+    for (std::size_t done = 1; done < count; done *= 2, turn *= turn) {
+        const cfloat tap(turn);
+        convolve(out, &tap, 1, std::min(done, count - done), out + done);
+    }
+}
+
+float take_off(cfloat* values, std::size_t count, cfloat offset)
+{
+    std::size_t n = 0;
+    float peak = 0;
+#if HWY_TARGET != HWY_SCALAR
+    const vec both = hn::OddEven(all(offset.imag()), all(offset.real()));
+    vec peaks = all(0.0F);
+    for (; n + width / 2 <= count; n += width / 2) {
+        auto* parts = reinterpret_cast<float*>(values + n);
+        const vec rest = load(parts) - both;
+        peaks = hn::Max(peaks, hn::Abs(rest));
+        store(rest, parts);
+    }
+    peak = hn::GetLane(hn::MaxOfLanes(tag(), peaks));
+#endif
+    for (; n < count; ++n) {
+        values[n] -= offset;
+        peak = std::max({ peak, std::abs(values[n].real()), std::abs(values[n].imag()) });
+    }
+    return peak;
 }
 
 void interpolate(const polyphase_bank& bank,
@@ -143,6 +216,10 @@ void interpolate(const polyphase_bank& bank,
                            2;
         const auto* values = reinterpret_cast<const float*>(in + whole + 1 - bank.reach);
         const float* taps = &bank.taps[phase * floats];
+        if (step == 1) { // then all outputs have this filter
+            filter_evenly(taps, floats, values, 2 * count, reinterpret_cast<float*>(out));
+            return;
+        }
 #if HWY_TARGET == HWY_SCALAR
         out[n] = 0;
         for (std::size_t k = 0; k < floats; k += 2) {
@@ -153,8 +230,7 @@ void interpolate(const polyphase_bank& bank,
         for (std::size_t k = 0; k < floats; k += width) {
             sum = hn::MulAdd(load(values + k), load(taps + k), sum);
         }
-        out[n] = { total(hn::OddEven(all(0.0F), sum)),
-                   total(hn::OddEven(sum, all(0.0F))) };
+        out[n] = complex_total(tag(), sum);
 #endif
     }
 }
@@ -167,18 +243,27 @@ namespace gr::sise::simd {
 
 HWY_EXPORT(convolve);
 HWY_EXPORT(correlate);
-HWY_EXPORT(fold_product);
-HWY_EXPORT(interpolate);
 
-void fold_product(const cfloat* a,
-                  const cfloat* b,
-                  const cfloat* known,
-                  cfloat weight,
-                  std::size_t half,
-                  cfloat* out)
+HWY_EXPORT(interpolate);
+HWY_EXPORT(sum_of);
+HWY_EXPORT(make_phasors);
+HWY_EXPORT(take_off);
+
+void make_phasors(double phase, double step, std::size_t count, cfloat* out)
 {
-    HWY_DYNAMIC_DISPATCH(fold_product)(a, b, known, weight, half, out);
+    HWY_DYNAMIC_DISPATCH(make_phasors)(phase, step, count, out);
 }
+
+std::complex<double> sum_of(const cfloat* values, std::size_t count)
+{
+    return HWY_DYNAMIC_DISPATCH(sum_of)(values, count);
+}
+
+float take_off(cfloat* values, std::size_t count, cfloat offset)
+{
+    return HWY_DYNAMIC_DISPATCH(take_off)(values, count, offset);
+}
+
 
 void correlate(const cfloat* a,
                const cfloat* b,

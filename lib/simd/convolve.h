@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <gnuradio/sise/api.h>
 #include <gnuradio/sise/types.h>
 
 #include <vector>
@@ -26,18 +27,15 @@ void correlate(const cfloat* a,
                std::size_t lags,
                cfloat* out);
 
-/*!
- * The spectrum of every second lag of a circular correlation, from two spectra of
- * 2 * half bins, less a known part:
- * out[k] = a[k] conj(b[k]) + a[k + half] conj(b[k + half]) - known[k] conj(weight).
- * \param half a multiple of 8
- */
-void fold_product(const cfloat* a,
-                  const cfloat* b,
-                  const cfloat* known,
-                  cfloat weight,
-                  std::size_t half,
-                  cfloat* out);
+
+SISE_API std::complex<double> sum_of(const cfloat* values, std::size_t count);
+
+//! Subtracts the offset. \return the largest real or imaginary part that is left, in size
+SISE_API float take_off(cfloat* values, std::size_t count, cfloat offset);
+
+//! out[n] = exp(j (phase + step * n)).  (VOLK's rotator spends a short run on its start
+//! and its scalar end.)
+void make_phasors(double phase, double step, std::size_t count, cfloat* out);
 
 //! A filter for each of `phases` + 1 delays from 0 to 1. Each tap is stored twice in a
 //! row.

@@ -3,6 +3,8 @@
 
 #include "simd/sequences.h"
 
+#include <boost/math/special_functions/bessel.hpp>
+
 #include <cmath>
 #include <numeric>
 
@@ -12,6 +14,10 @@ namespace {
 //! Of the front filter, in cycles a symbol. Its stopband is 55 dB down.
 constexpr double front_transition = 0.25;
 constexpr double reach_in_symbols = 7;
+
+//! The standard library's Bessel function takes fifty times as long.
+using in_doubles =
+    boost::math::policies::policy<boost::math::policies::promote_double<false>>;
 
 } // namespace
 
@@ -28,16 +34,17 @@ simd::polyphase_bank low_pass_bank(const low_pass& filter, std::size_t phases)
     const auto& [cutoff, reach, kaiser_beta] = filter;
     simd::polyphase_bank bank{ phases, reach, {} };
     const auto half = static_cast<double>(reach);
-    const double peak = std::cyl_bessel_i(0.0, kaiser_beta);
+    const double peak = boost::math::cyl_bessel_i(0, kaiser_beta, in_doubles());
 
     for (std::size_t phase = 0; phase <= phases; ++phase) {
         for (std::size_t k = 0; k < 2 * reach; ++k) {
             const double t = static_cast<double>(k) + 1 - half -
                              static_cast<double>(phase) / static_cast<double>(phases);
             const double window =
-                std::cyl_bessel_i(
-                    0.0,
-                    kaiser_beta * std::sqrt(std::max(0.0, 1 - t * t / (half * half)))) /
+                boost::math::cyl_bessel_i(
+                    0,
+                    kaiser_beta * std::sqrt(std::max(0.0, 1 - t * t / (half * half))),
+                    in_doubles()) /
                 peak;
             bank.taps.insert(
                 bank.taps.end(),

@@ -4,7 +4,7 @@
 #include "link/acquire/predictability.h"
 #include "model/convolution.h"
 #include "model/statistics.h"
-#include "simd/convolve.h"
+
 
 namespace gr::sise {
 namespace {
@@ -77,13 +77,13 @@ preamble_search::preamble_search(const burst_geometry& burst,
                                 : 2),
       d_window_groups((d_longest + shape_reach) / d_group + 2),
       d_fft(block_for(extent()), false),
-      d_half_fft(d_fft.size() / 2, false),
+
       d_groups((d_fft.size() - extent()) / d_group),
       d_noise_score(energy(d_shape.data(), d_shape.size()) *
                     std::pow(static_cast<double>(d_fft.size()), 2) / burst.noise_share),
       d_boxcar(spectrum_of(waveform(d_shape.size(), 1.0F))),
-      d_power(d_half_fft.size()),
-      d_running(d_fft.size() + 1)
+
+      d_running(2 * d_fft.size() / d_group)
 {
     // What lies at half the symbol rate can vanish from every second delay. That is much
     // of 1010..., and a short preamble has nothing to spare.
@@ -105,10 +105,6 @@ void preamble_search::add_carriers(const burst_geometry& burst,
                                    const waveform& shape,
                                    bool inverted)
 {
-    const waveform spectrum = spectrum_of(shape);
-    waveform& twice = d_templates.emplace_back(spectrum);
-    twice.insert(twice.end(), spectrum.begin(), spectrum.end());
-
     const std::size_t size = d_fft.size();
     const double turns = d_symbols < short_preamble ? carrier_turns / 2 : carrier_turns;
     const auto bins = static_cast<std::size_t>(turns * static_cast<double>(size) /
@@ -116,17 +112,16 @@ void preamble_search::add_carriers(const burst_geometry& burst,
     const double spacing = 2 * static_cast<double>(bins) / static_cast<double>(size);
     const auto side =
         static_cast<int>(std::ceil(burst.max_carrier_offset / spacing - 0.5));
+    waveform means;
     for (int i = -side; i <= side; ++i) {
         const double frequency = M_PI * spacing * i;
         waveform turned(shape.size());
         rotate(shape.data(), 0, frequency, shape.size(), turned.data());
-        // A negative product wraps to the right bin, since the size is a power of two.
-        d_carriers.push_back({ d_templates.size() - 1,
-                               i * bins % size,
-                               frequency,
-                               inverted,
-                               mean_of(turned.data(), turned.size()) });
+        d_carriers.push_back({ frequency, inverted });
+        means.push_back(mean_of(turned.data(), turned.size()));
     }
+    // The shape is taken without its mean, so that it is blind to DC.
+    d_banks.emplace_back(spectrum_of(shape), bins, means);
 }
 
 waveform preamble_search::spectrum_of(const waveform& samples)
@@ -142,13 +137,26 @@ waveform preamble_search::spectrum_of(const waveform& samples)
 bool preamble_search::load(const waveform& block, sensor& to)
 {
     constexpr double rounding = 1e-12; // of the block's power, and no signal
+    // Extents begin and end at whole groups, but for the shape's remainder.
+    const std::size_t rest = extent() % d_group;
     std::complex<double> sum = 0;
     double squares = 0;
-    for (std::size_t i = 0; i < block.size(); ++i) {
-        const std::complex<double> value = block[i];
-        sum += value;
-        squares += value.real() * value.real() + value.imag() * value.imag();
-        d_running[i + 1] = { sum, squares };
+    for (std::size_t first = 0, i = 0; first < block.size(); first += d_group, ++i) {
+        const auto add = [&](std::size_t begin, std::size_t end) {
+            std::complex<double> own = 0;
+            double own_squares = 0;
+            for (std::size_t n = first + begin; n < first + end; ++n) {
+                const std::complex<double> value = block[n];
+                own += value;
+                own_squares += value.real() * value.real() + value.imag() * value.imag();
+            }
+            sum += own;
+            squares += own_squares;
+        };
+        d_running[2 * i] = { sum, squares };
+        add(0, rest);
+        d_running[2 * i + 1] = { sum, squares };
+        add(rest, d_group);
     }
     if (!(squares > 1e-20)) {
         return false;
@@ -156,94 +164,57 @@ bool preamble_search::load(const waveform& block, sensor& to)
     const auto length = static_cast<double>(extent());
     to.scales.resize(d_groups);
     for (std::size_t i = 0; i < d_groups; ++i) {
-        const auto& begin = d_running[i * d_group];
-        const auto& end = d_running[i * d_group + extent()];
+        const auto& begin = d_running[2 * i];
+        const auto& end = d_running[2 * (i + extent() / d_group) + 1];
         const double spread =
             end.second - begin.second - std::norm(end.first - begin.first) / length;
         to.scales[i] =
             static_cast<float>(length / (spread + rounding * squares) / d_noise_score);
     }
     to.spectrum = spectrum_of(block);
-    to.local_sums.resize(d_half_fft.size());
-    simd::fold_product(to.spectrum.data(),
-                       d_boxcar.data(),
-                       d_boxcar.data(),
-                       0,
-                       to.local_sums.size(),
-                       to.local_sums.data());
+    const std::size_t half = d_fft.size() / 2;
+    to.local_sums.resize(2 * half);
+    cfloat* sums = to.local_sums.data();
+    volk_32fc_x2_multiply_conjugate_32fc(
+        sums, to.spectrum.data(), d_boxcar.data(), 2 * half);
+    volk_32fc_x2_add_32fc(sums, sums, sums + half, half);
     return true;
-}
-
-void preamble_search::gather(const carrier& tried, const sensor& from)
-{
-    // The shape is taken without its mean, so that it is blind to DC.
-    simd::fold_product(from.spectrum.data(),
-                       &d_templates[tried.shape][d_fft.size() - tried.bin],
-                       from.local_sums.data(),
-                       tried.mean,
-                       d_half_fft.size(),
-                       d_half_fft.spectrum());
-    d_half_fft.inverse();
-    const std::size_t grouped = d_groups + d_window_groups;
-    std::size_t count = grouped * d_group / 2;
-    volk_32fc_magnitude_squared_32f(
-        d_power.data(), d_half_fft.time(), static_cast<unsigned>(count));
-    float* power = d_power.data();
-    float* halved = d_fft.real_time();
-    for (; count > grouped; std::swap(power, halved)) {
-        count /= 2;
-        for (std::size_t i = 0; i < count; ++i) {
-            halved[i] = power[2 * i] + power[2 * i + 1];
-        }
-    }
-    // No running sum: after a strong burst, its rounding would drown a weak one.
-    d_gathered.assign(power, power + d_groups);
-    for (std::size_t g = 1; g < d_window_groups; ++g) {
-        std::transform(d_gathered.begin(),
-                       d_gathered.end(),
-                       power + g,
-                       d_gathered.begin(),
-                       std::plus<>());
-    }
-    for (std::size_t i = 0; i < d_groups; ++i) {
-        d_total[i] += d_gathered[i] * from.scales[i];
-    }
 }
 
 const std::vector<preamble_search::candidate>&
 preamble_search::scan(const sensor_streams& block)
 {
     d_sensors.resize(block.size());
-    std::size_t live = 0;
-    for (const waveform& stream : block) {
-        live += load(stream, d_sensors[live]) ? 1 : 0;
+    simd::carrier_job job{ {}, d_group / 2, d_window_groups, d_groups };
+    for (std::size_t p = 0; p < block.size(); ++p) {
+        if (sensor& own = d_sensors[p]; load(block[p], own)) {
+            job.sensors.push_back(
+                { own.spectrum.data(), own.local_sums.data(), own.scales.data() });
+        }
     }
     d_found.clear();
-    d_best.assign(d_groups, 0.0F);
-    d_best_hypothesis.assign(d_groups, 0);
-    for (std::uint32_t hypothesis = 0; hypothesis < d_carriers.size() && live > 0;
-         ++hypothesis) {
-        d_total.assign(d_groups, 0.0F);
-        for (std::size_t p = 0; p < live; ++p) {
-            gather(d_carriers[hypothesis], d_sensors[p]);
-        }
-        for (std::size_t i = 0; i < d_groups; ++i) {
-            d_best_hypothesis[i] =
-                d_total[i] > d_best[i] ? hypothesis : d_best_hypothesis[i];
-            d_best[i] = std::max(d_best[i], d_total[i]);
-        }
+    if (job.sensors.empty()) {
+        return d_found;
     }
-    const auto terms = static_cast<double>(live * delays()) / 2;
-    const double threshold =
-        std::min(d_caution * gamma_quantile(terms, search_deviations),
-                 terms + most_asked * static_cast<double>(d_symbols));
+    const auto terms = static_cast<double>(job.sensors.size() * delays()) / 2;
+    const auto threshold =
+        static_cast<float>(std::min(d_caution * gamma_quantile(terms, search_deviations),
+                                    terms + most_asked * static_cast<double>(d_symbols)));
+    d_best.assign(d_groups, threshold);
+    d_best_hypothesis.resize(d_groups);
+    for (std::size_t b = 0; b < d_banks.size(); ++b) {
+        simd::search_carriers(d_banks[b],
+                              job,
+                              b * d_banks[b].carriers,
+                              d_best.data(),
+                              d_best_hypothesis.data(),
+                              d_work);
+    }
     for (std::size_t i = 0; i < d_groups; ++i) {
         if (d_best[i] > threshold) {
             const carrier& best = d_carriers[d_best_hypothesis[i]];
-            d_found.push_back({ i * d_group,
-                                static_cast<float>(d_best[i] / threshold),
-                                best.frequency,
-                                best.inverted });
+            d_found.push_back(
+                { i * d_group, d_best[i] / threshold, best.frequency, best.inverted });
         }
     }
     return d_found;

@@ -3,6 +3,7 @@
 
 #include "link/signal_model.h"
 #include "model/fft.h"
+#include "simd/carrier_bank.h"
 
 namespace gr::sise {
 
@@ -59,11 +60,8 @@ public:
 
 private:
     struct carrier {
-        std::size_t shape; //!< among the templates
-        std::size_t bin;   //!< by which the template is shifted up
-        double frequency;  //!< radians a sample
+        double frequency; //!< radians a sample
         bool inverted;
-        cfloat mean; //!< of the shape at that frequency
     };
     struct sensor {
         waveform spectrum;
@@ -74,7 +72,7 @@ private:
     void add_carriers(const burst_geometry& burst, const waveform& shape, bool inverted);
     waveform spectrum_of(const waveform& samples);
     bool load(const waveform& block, sensor& to);
-    void gather(const carrier& tried, const sensor& from);
+
 
     std::size_t d_skipped; //!< symbols of the preamble before those that are used
     std::size_t d_symbols;
@@ -86,19 +84,16 @@ private:
     std::size_t d_group; //!< delays that are summed and then treated as one
     std::size_t d_window_groups;
     fft d_fft;
-    fft d_half_fft;
+
     std::size_t d_groups;
     double d_noise_score; //!< of one delay, in noise of unit power
     std::vector<carrier> d_carriers;
-    //! The spectra of the shape, and perhaps of its conjugate or of both a sample late.
-    //! Each is twice in a row.
-    std::vector<waveform> d_templates;
+    //! For the shape, and perhaps for its conjugate or for both a sample late.
+    std::vector<simd::carrier_bank> d_banks;
     waveform d_boxcar; //!< the spectrum of as many ones
 
     std::vector<sensor> d_sensors;
-    std::vector<float> d_power;
-    std::vector<float> d_gathered;
-    std::vector<float> d_total;
+    simd::aligned_floats d_work;
     std::vector<float> d_best;
     std::vector<std::uint32_t> d_best_hypothesis;
     std::vector<std::pair<std::complex<double>, double>> d_running; //!< sum, and energy

@@ -171,8 +171,10 @@ std::optional<Index> choose_order(const std::vector<double>& gains,
  */
 bool is_plainly_white(const lag_covariance& covariance, double count, double least_gain)
 {
-    // The gains count this much more, which covers their difference from the exact ones.
-    constexpr double caution = 1.5;
+    // The gains count this much more, up to so many nats, which covers their difference
+    // from the exact ones.
+    constexpr double caution = 0.5;
+    constexpr double most_caution = 0.05;
     if (covariance.sensors() > 1) {
         return false;
     }
@@ -185,7 +187,8 @@ bool is_plainly_white(const lag_covariance& covariance, double count, double lea
     for (Index lag = 1; lag < size && left > 0; ++lag) {
         lags.push_back(given.diagonal(-lag).mean());
         left *= raise_order(filter, lags, left * lags[0].real());
-        gains.push_back(-caution * std::log(left));
+        const double gain = -std::log(left);
+        gains.push_back(gain + std::min(caution * gain, most_caution));
     }
     return left > 0 && !choose_order(gains, 1, count, least_gain);
 }

@@ -211,9 +211,12 @@ void limit_outliers(waveform& samples, const burst_geometry& burst)
         sliding(std::move(level), reach, [](float a, float b) { return std::min(a, b); });
     level = sliding(
         std::move(level), reach + 1, [](float a, float b) { return std::max(a, b); });
-    for (std::size_t i = 0; i < samples.size(); ++i) {
-        if (const float most = ceiling * level[i / cell]; sizes[i] > most) {
-            samples[i] *= most * most / (sizes[i] * sizes[i]);
+    for (std::size_t c = 0; c < level.size(); ++c) {
+        const float most = ceiling * level[c];
+        for (std::size_t i = c * cell; i < std::min(sizes.size(), (c + 1) * cell); ++i) {
+            if (sizes[i] > most) {
+                samples[i] *= most * most / (sizes[i] * sizes[i]);
+            }
         }
     }
 }

@@ -29,11 +29,12 @@ void each_knot(const varying_filter& filter, Visit visit)
 
 void varying_filter::apply(const tap_table& taps, const cfloat* in, waveform& out) const
 {
-    out.assign(samples, 0.0F);
     if (taps.size() == 1) {
+        out.resize(samples);
         fast_convolve(in - begin, &taps[0][begin], end - begin, samples, out.data());
         return;
     }
+    out.assign(samples, 0.0F);
     waveform part(2 * spacing);
     each_knot(*this, [&](auto b, auto first, auto count, const float* shares) {
         fast_convolve(
