@@ -20,6 +20,18 @@ parameters:
   dtype: string
   default: packet_len
   hide: part
+- id: symbols
+  label: Symbols
+  dtype: bool
+  default: 'True'
+  hide: part
+- id: live
+  label: Live source
+  dtype: enum
+  default: None
+  options: [None, 'True', 'False']
+  option_labels: [Automatic, 'Yes', 'No']
+  hide: part
 inputs:
 - label: bursts
   domain: stream
@@ -54,7 +66,9 @@ templates:
     sise.burst_decoder_cc(
         profile=${profile},
         threads=${threads},
-        length_tag=${length_tag})
+        length_tag=${length_tag},
+        symbols=${symbols},
+        live=${live})
 cpp_templates:
   includes:
   - '#include <gnuradio/top_block.h>'
@@ -65,7 +79,9 @@ cpp_templates:
     this->${id} = gr::sise::burst_decoder_cc::make(
         ${cpp.profile(profile)},
         ${cpp.count(threads)},
-        ${cpp.text(length_tag)});${cpp.advanced(id)}
+        ${cpp.text(length_tag)},
+        ${cpp.flag(symbols)},
+        ${cpp.optional_flag(live)});${cpp.advanced(id)}
   packages:
   - gnuradio-sise
   link:
@@ -75,4 +91,6 @@ documentation: |-
   Good frames leave as PDUs on pdus, with crc_ok, snr_db, carrier_offset, taps, iterations and rx_time. With no CRC, frames leave there with the fate unchecked, and error_rate estimates the share of their bits that are wrong. Frames that fail their CRC leave on failed, and bursts that lack samples on cut. The port taps has each burst's channel, for a QT GUI Time Sink, and the symbols, equalized or not, suit a Constellation Sink.
 
   Profile: default, fast, long, flex, room, room-fast, hf, underwater, a YAML file's path in quotes, or a Link Profile variable's id. Both ends need the same.
+  Symbols: without them the stream outputs stay empty, which saves time.
+  Live source: gives up sooner on bursts while others back up. Automatic does behind a radio, a sound card, a UDP source or a throttle.
 file_format: 1

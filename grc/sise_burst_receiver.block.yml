@@ -39,6 +39,13 @@ parameters:
   dtype: int
   default: '1'
   hide: ${ 'part' if sensors == 1 else 'none' }
+- id: live
+  label: Live source
+  dtype: enum
+  default: None
+  options: [None, 'True', 'False']
+  option_labels: [Automatic, 'Yes', 'No']
+  hide: part
 inputs:
 - label: in
   domain: stream
@@ -81,7 +88,8 @@ templates:
         symbols=${symbols},
         unequalized=${unequalized},
         threads=${threads},
-        sensors=${sensors})
+        sensors=${sensors},
+        live=${live})
 documentation: |-
   Finds, synchronizes, equalizes and decodes bursts in an endless stream, at any level.
   Good frames leave as PDUs on pdus, with crc_ok, snr_db, carrier_offset, taps, iterations and rx_time. With no CRC, frames leave there with the fate unchecked, and error_rate estimates the share of their bits that are wrong. Frames that fail their CRC leave on failed, and bursts that lack samples on cut. The port taps has each burst's channel, for a QT GUI Time Sink, and the symbols, equalized or not, suit a Constellation Sink.
@@ -90,6 +98,7 @@ documentation: |-
   Samples a symbol: of the input, whole or not; 0 takes the profile's.
   Sample rate: in Hz, for rx_time and carrier_offset_hz when the stream has no rx_rate tag.
   Sensors: 1 to 8 antennas or microphones on one sample clock, each with an input. They are combined so as to null interference, and may differ in level or be dead. Tags are read from the first, and with several, each report has sensor_snr_db.
+  Live source: gives up sooner on bursts while others back up. Automatic does behind a radio, a sound card, a UDP source or a throttle.
 
   It is written in Python, so a C++ flowgraph cannot have it. A Burst Detector that reports cut bursts and a Burst Decoder do the same there.
 file_format: 1

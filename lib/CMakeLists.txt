@@ -75,6 +75,7 @@ set(kernel_sources
     link/burst_demodulator.cc
     link/burst_estimator.cc
     link/burst_finder.cc
+    link/burst_patience.cc
     link/burst_quality.cc
     link/burst_reader.cc
     link/clean/blind_cleaner.cc

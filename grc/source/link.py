@@ -127,6 +127,19 @@ _REPORTS_HELP = (
     " suit a Constellation Sink."
 )
 
+_LIVE = Parameter(
+    "live",
+    "Live source",
+    "enum",
+    "None",
+    "part",
+    {"None": "Automatic", "True": "Yes", "False": "No"},
+    help=(
+        "gives up sooner on bursts while others back up. Automatic does behind a radio, a"
+        " sound card, a UDP source or a throttle."
+    ),
+)
+
 _RECEIVING = (
     Block(
         "burst_receiver",
@@ -141,6 +154,7 @@ _RECEIVING = (
             Parameter("unequalized", "Unequalized output", "bool", "False", "part"),
             THREADS,
             SENSORS,
+            _LIVE,
         ],
         inputs=_SENSOR_INPUTS,
         outputs=[
@@ -203,8 +217,24 @@ _RECEIVING = (
         "Burst Decoder",
         _STAGES,
         python="burst_decoder_cc",
-        cpp=Cpp("burst_decoder", [_CPP_PROFILE, "threads", "length_tag"]),
-        parameters=[_PROFILE, THREADS, LENGTH_TAG],
+        cpp=Cpp(
+            "burst_decoder",
+            [_CPP_PROFILE, "threads", "length_tag", "symbols", "optional_flag(live)"],
+        ),
+        parameters=[
+            _PROFILE,
+            THREADS,
+            LENGTH_TAG,
+            Parameter(
+                "symbols",
+                "Symbols",
+                "bool",
+                "True",
+                "part",
+                help="without them the stream outputs stay empty, which saves time.",
+            ),
+            _LIVE,
+        ],
         inputs=[Port("bursts", "complex")],
         outputs=[
             Port("symbols", "complex"),

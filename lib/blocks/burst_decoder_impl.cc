@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/burst_packet.h"
 #include "blocks/packet_base.h"
+#include "blocks/packet_source.h"
 #include "blocks/tag_values.h"
 #include "link/burst_reader.h"
 #include "model/checks.h"
@@ -10,17 +11,34 @@
 namespace gr::sise {
 namespace {
 
+//! In samples and in bursts: what may wait behind a live source. The first is a quarter
+//! of a second at 1 Mbaud.
+constexpr std::size_t least_room = std::size_t{ 1 } << 19;
+constexpr std::size_t room_bursts = 8;
+constexpr std::size_t most_room = std::size_t{ 1 } << 23;
+//! A backlog of this share of the room costs nothing. Each further eighth halves the
+//! iterations.
+constexpr double free_backlog = 0.25;
+constexpr double halving_backlog = 0.125;
+
 class burst_decoder_impl : public burst_decoder_cc, public packet_base
 {
 public:
     burst_decoder_impl(const link_profile& profile,
                        std::size_t threads,
-                       const std::string& length_tag)
+                       const std::string& length_tag,
+                       bool symbols,
+                       std::optional<bool> live)
         : gr::block("burst_decoder_cc",
                     io_signature::make(1, 1, sizeof(gr_complex)),
                     io_signature::make(1, 2, sizeof(gr_complex))),
           packet_base(length_tag, threads),
-          d_link(profile)
+          d_link(profile),
+          d_symbols(symbols),
+          d_live(live),
+          d_room(std::clamp(room_bursts * d_link.formats.opening().cut_samples(),
+                            least_room,
+                            most_room))
     {
         for (std::size_t i = 0; i < workers(); ++i) {
             d_cores.emplace_back(d_link).prepare(std::nullopt);
@@ -33,7 +51,40 @@ public:
     std::uint64_t good() const override { return d_good; }
     std::uint64_t failed() const override { return d_failed; }
 
+    std::uint64_t hurried() const override { return d_hurried; }
+
+    bool check_topology(int /*inputs*/, int outputs) override
+    {
+        size_buffers(*this,
+                     outputs,
+                     d_live.value_or(true) ? static_cast<long>(d_room / 2)
+                                           : neighbour_packet);
+        return true;
+    }
+
 private:
+    burst_request request_for(const packet_job& job) const
+    {
+        burst_request request{ d_symbols, d_symbols && job.out.size() > 1 };
+        if (d_live.value_or(has_live_source())) {
+            request.share = [this] {
+                const double full =
+                    static_cast<double>(backlog()) / static_cast<double>(d_room);
+                return std::min(1.0, std::exp2((free_backlog - full) / halving_backlog));
+            };
+        }
+        return request;
+    }
+
+    void count_hurried()
+    {
+        if (const std::uint64_t count = ++d_hurried; (count & (count - 1)) == 0) {
+            d_logger->warn(
+                "gave up early on a burst, to keep up with the source ({} so far)",
+                count);
+        }
+    }
+
     std::optional<burst_header> header_in(const packet& in) const
     {
         const pmt::pmt_t tag = in.find(keys().burst_header);
@@ -67,8 +118,8 @@ private:
         }
         demodulated_burst burst;
         const auto header = header_in(in);
-        const auto fastest =
-            d_cores[worker].run(burst_in(in, d_cores[worker].prepare(header)), burst);
+        const auto fastest = d_cores[worker].run(
+            burst_in(in, d_cores[worker].prepare(header)), request_for(job), burst);
         const auto add_choice = [&](const burst_header& choice,
                                     const pmt::pmt_t& alphabet,
                                     const pmt::pmt_t& coding) {
@@ -119,11 +170,16 @@ private:
         if (burst.crc_ok) {
             add(keys().crc_ok, pmt::from_bool(*burst.crc_ok));
         }
+        if (burst.hurried) {
+            add(keys().hurried, pmt::PMT_T);
+            count_hurried();
+        }
         ++(burst.good ? d_good : d_failed);
         job.messages.emplace_back(
             burst.good ? d_good_port : d_failed_port,
             pmt::cons(facts, pmt::init_u8vector(burst.payload.size(), burst.payload)));
         job.messages.emplace_back(keys().taps, pmt::cons(pmt::make_dict(), taps));
+        job.messages_only = !d_symbols;
         job.out[0].assign(burst.symbols);
         job.out[0].mark(keys().carrier_offset, pmt::from_double(burst.carrier_offset));
         job.out[0].mark(keys().fate, fate);
@@ -136,19 +192,26 @@ private:
     const pmt::pmt_t d_failed_port = pmt::intern("failed");
     const pmt::pmt_t d_cut_port = pmt::intern("cut");
     burst_reader::common d_link;
+    bool d_symbols;
+    std::optional<bool> d_live;
+    std::size_t d_room;
     std::deque<burst_reader> d_cores;
     std::atomic<std::uint64_t> d_good{ 0 };
     std::atomic<std::uint64_t> d_failed{ 0 };
+    std::atomic<std::uint64_t> d_hurried{ 0 };
 };
 
 } // namespace
 
 burst_decoder_cc::sptr burst_decoder_cc::make(const link_profile& profile,
                                               std::size_t threads,
-                                              const std::string& length_tag)
+                                              const std::string& length_tag,
+                                              bool symbols,
+                                              std::optional<bool> live)
 {
     profile.validate();
-    return gnuradio::make_block_sptr<burst_decoder_impl>(profile, threads, length_tag);
+    return gnuradio::make_block_sptr<burst_decoder_impl>(
+        profile, threads, length_tag, symbols, live);
 }
 
 } // namespace gr::sise

@@ -20,6 +20,18 @@ constexpr std::size_t give_up_factor = 16;
 //! Once this much is written, the next block should hear of it.
 constexpr std::size_t items_per_call = 2048;
 
+//! By its C++ type's name, so that none of those modules has to be linked.
+bool is_live(const gr::block& block)
+{
+    const std::string_view type = typeid(block).name();
+    const auto has = [type](const char* word) {
+        return type.find(word) != std::string_view::npos;
+    };
+    const auto sources = { "uhd", "soapy", "audio", "iio", "udp" };
+    return has("throttle") || (block.detail()->ninputs() == 0 &&
+                               std::any_of(sources.begin(), sources.end(), has));
+}
+
 } // namespace
 
 packet_base::packet_base(const std::string& length_tag,
@@ -66,6 +78,7 @@ bool packet_base::start()
     d_batch = 0;
     d_progress.assign(outputs, {});
     d_upstream.clear();
+    d_has_live_source = false;
     std::vector<const gr::block*> visited;
     find_upstream(*this, visited);
     return true;
@@ -93,9 +106,18 @@ void packet_base::find_upstream(const gr::block& from,
             if (const auto ours = std::dynamic_pointer_cast<const packet_block>(writer)) {
                 d_upstream.push_back(ours);
             }
+            d_has_live_source |= is_live(*writer);
             find_upstream(*writer, visited);
         }
     }
+}
+
+std::size_t packet_base::backlog() const
+{
+    const auto reader = detail()->input(0);
+    const gr::thread::scoped_lock lock(*reader->mutex());
+    return d_unstarted + d_pairing->inputs[0].queued_items() +
+           static_cast<std::size_t>(reader->items_available());
 }
 
 std::size_t packet_base::matching_length(std::size_t /*port*/,
@@ -233,9 +255,11 @@ bool packet_base::run_batch()
             break;
         }
         d_jobs[count].number = *number;
+        d_unstarted += d_jobs[count].in[0].items;
     }
     d_pool.run(count, [this](std::size_t worker, std::size_t index) {
         packet_job& job = d_jobs[index];
+        d_unstarted -= job.in[0].items;
         job.fault.clear();
         job.messages.clear();
         job.messages_only = false;

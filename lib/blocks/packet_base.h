@@ -46,6 +46,12 @@ protected:
 
     std::size_t workers() const { return d_pool.size(); }
 
+    //! Whether a radio, a sound card, a UDP source or a throttle lies upstream.
+    bool has_live_source() const { return d_has_live_source; }
+
+    //! For process(): the items of input 0 that wait behind the packets in hand.
+    std::size_t backlog() const;
+
     //! Fills job.out. Runs on several threads at once; an exception drops the packet.
     virtual void process(std::size_t worker, packet_job& job) = 0;
 
@@ -89,6 +95,8 @@ private:
     std::atomic<std::uint64_t> d_packets{ 0 };
     drop_log d_drops;
     bool d_warned_untagged = false;
+    bool d_has_live_source = false;
+    std::atomic<std::size_t> d_unstarted{ 0 }; //!< items of the batch
 };
 
 } // namespace gr::sise

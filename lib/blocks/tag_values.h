@@ -34,6 +34,7 @@ struct tag_keys {
     pmt::pmt_t snr_db = pmt::intern("snr_db");
     pmt::pmt_t burst_header = pmt::intern("burst_header");
     pmt::pmt_t header_ok = pmt::intern("header_ok");
+    pmt::pmt_t hurried = pmt::intern("hurried");
     pmt::pmt_t modulation = pmt::intern("modulation");
     pmt::pmt_t code = pmt::intern("code");
     pmt::pmt_t best_modulation = pmt::intern("best_modulation");

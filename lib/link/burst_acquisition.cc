@@ -253,7 +253,7 @@ void burst_estimator::follow(const cfloat* samples,
     clean(d_cleaner.dirty());
 }
 
-void burst_estimator::acquire(const cut_burst& burst, const symbol_belief& known)
+void burst_estimator::load(const cut_burst& burst, const symbol_belief& known)
 {
     reset(burst.sensors, known, burst.late_interference);
     const double most = d_burst.most_frequency();
@@ -262,12 +262,41 @@ void burst_estimator::acquire(const cut_burst& burst, const symbol_belief& known
         1 / (1 + std::clamp(burst.clock_offset, -most_stretch, most_stretch)) - 1;
     d_synchronizer.load(burst.samples, burst.sensors, d_white_symbols);
     d_synchronizer.start(frequency, stretch);
+}
+
+void burst_estimator::acquire_plainly(const cut_burst& burst, const symbol_belief& known)
+{
+    // The detector's fit was of samples that it had cleaned blindly.
+    constexpr double caution = 4;
+    load(burst, known);
+    const acquisition found =
+        d_fit->fit_taps(d_synchronizer.aligned(), d_synchronizer.frequency());
+    start_tracks(found);
+    d_synchronizer.set_variances(
+        { caution * found.frequency_variance, 0, usual_stretch * usual_stretch });
+    synchronize(true);
+}
+
+bool burst_estimator::confirm_plain(const symbol_belief& symbols)
+{
+    expect(symbols);
+    if (d_cleaner.is_plain(d_tracks)) {
+        return true;
+    }
+    // At a high SNR, what the pilots have left of phase and timing shows.
+    synchronize(true);
+    return d_cleaner.is_plain(d_tracks);
+}
+
+void burst_estimator::acquire(const cut_burst& burst, const symbol_belief& known)
+{
+    load(burst, known);
     if (d_fit == nullptr) {
         assume_clean_channel();
         return;
     }
-    const acquisition found = fit_preamble(frequency, stretch);
-
+    const acquisition found =
+        fit_preamble(d_synchronizer.frequency(), d_synchronizer.stretch());
     const double match = search_burst(found);
 
     if (match > carrier_search::fair_match) {

@@ -15,6 +15,12 @@ namespace {
 constexpr int uncoded_passes = 4;
 //! Iterations between searches of the whole window for taps that have been missed.
 constexpr int search_period = 3;
+//! In bits. A further attempt is a further chance to fool a shorter one.
+constexpr std::size_t least_plain_crc = 16;
+//! The plain attempt gets one in so many of the iterations that the code asks for.
+constexpr int plain_ratio = 20;
+//! With a smaller share of the iterations than this, the plain attempt is the only one.
+constexpr double least_iterations = 0.5;
 
 //! A receiver that refuses the whole window, as MAP does, gets a trellis of 4096
 //! branches.
@@ -42,8 +48,12 @@ burst_demodulator::burst_demodulator(const burst_layout& layout, const preamble_
       d_receiver(layout.profile.receiver, layout.profile.format, layout.profile.options),
       d_most_taps(most_taps(d_receiver, layout)),
       d_mapping(layout),
+      d_known(d_mapping.believe(nullptr)),
       d_estimator(layout, layout.profile.format.modulation, layout.is_scrambled(), fit),
       d_frame(layout, layout.profile.format.modulation, layout.data),
+      d_patience(layout.profile.options.iterations,
+                 static_cast<double>(layout.message_bits) /
+                     static_cast<double>(layout.data.size())),
       d_sent(d_mapping.size()),
       d_posterior(d_mapping.size()),
       d_decisions(d_mapping.size())
@@ -77,11 +87,30 @@ void burst_demodulator::limit_taps(std::size_t taps)
     load_frame();
 }
 
-bool burst_demodulator::gives_up(const std::vector<float>& equalized,
-                                 const std::vector<float>& decoded)
+bool burst_demodulator::gives_up(int iteration, const iteration_report& report)
 {
-    d_code_match = code_match(equalized.data(), decoded.data(), equalized.size());
-    return d_code_match < d_least_code_match;
+
+    if (d_plain) {
+        return iteration * plain_ratio >=
+               d_layout.profile.format.code.core().iterations();
+    }
+    if (iteration == 1) {
+        d_code_match = code_match(
+            report.equalized.data(), report.decoded.data(), report.equalized.size());
+        if (d_code_match < d_least_code_match) {
+            return true;
+        }
+    }
+    if (report.last || !d_layout.profile.options.early_stop) {
+        return false;
+    }
+    const bool steady = !d_estimator.fading() && !d_estimator.timing().wanders();
+    const auto verdict = d_patience.judge(iteration,
+                                          report,
+                                          steady ? &typical().whitened().model : nullptr,
+                                          d_request.share());
+    d_hurried |= verdict == burst_patience::verdict::hurried;
+    return verdict != burst_patience::verdict::go_on;
 }
 
 void burst_demodulator::iterated(const iteration_report& report)
@@ -93,7 +122,7 @@ void burst_demodulator::iterated(const iteration_report& report)
               1.0F,
               d_posterior.size(),
               d_posterior.data());
-    if (report.last) {
+    if (report.last || d_plain) {
         return;
     }
     // The decoder's output alone: the equalizer's would only confirm its own channel.
@@ -104,11 +133,22 @@ void burst_demodulator::iterated(const iteration_report& report)
 
 void burst_demodulator::run(const cut_burst& burst,
                             demodulated_burst& result,
-                            bool expect_inverted)
+                            bool expect_inverted,
+                            const burst_request& request)
 {
     const simd::flush_denormals flushing;
+    d_request = request;
+    d_hurried = false;
+    const bool inverted = expect_inverted && d_layout.burst_shows_inversion;
+    if (attempt_plainly(burst, inverted, result)) {
+        return;
+    }
     d_least_code_match = -HUGE_VAL;
-    attempt(burst, expect_inverted && d_layout.burst_shows_inversion, result);
+    attempt(burst, inverted, result);
+    if (d_hurried) {
+        result.hurried = !result.good;
+        return;
+    }
     // Power alone cannot tell a station that begins from a change in the channel.
     if (burst.sensors > 1 && d_layout.is_scrambled() && !result.crc_ok.value_or(true)) {
         const double match = d_code_match;
@@ -137,7 +177,7 @@ void burst_demodulator::run(const cut_burst& burst,
     }
 }
 
-void burst_demodulator::attempt(cut_burst burst, bool inverted, demodulated_burst& result)
+cut_burst burst_demodulator::oriented(cut_burst burst, bool inverted)
 {
     if (inverted) {
         d_conjugates.assign(burst.samples,
@@ -146,8 +186,45 @@ void burst_demodulator::attempt(cut_burst burst, bool inverted, demodulated_burs
         burst.samples = d_conjugates.data();
         burst.carrier_offset = -burst.carrier_offset;
     }
+    return burst;
+}
+
+//! \return whether the CRC holds and a richer model would report much the same, or else
+//! there is no time for one
+bool burst_demodulator::attempt_plainly(const cut_burst& burst,
+                                        bool inverted,
+                                        demodulated_burst& result)
+{
+    if (d_layout.preamble == 0 ||
+        d_layout.profile.format.code.crc().bits < least_plain_crc) {
+        return false;
+    }
+    d_plain = true;
     d_mapping.restart();
-    d_estimator.acquire(burst, d_mapping.believe(nullptr));
+    d_estimator.acquire_plainly(oriented(burst, inverted), d_known);
+    limit_taps(d_most_taps);
+    const received_message& message =
+        d_receiver.decode(static_cast<front_end&>(*this), d_layout.message_bits);
+    const bool no_time =
+        d_request.share() * d_layout.profile.options.iterations < least_iterations;
+
+    if (!(message.converged || no_time) ||
+        !(d_estimator.confirm_plain(d_mapping.believe(d_posterior.data())) || no_time)) {
+        return false;
+    }
+    describe(message, result);
+    result.inverted = inverted;
+    result.hurried = no_time && !result.good;
+    return result.good || no_time;
+}
+
+void burst_demodulator::attempt(const cut_burst& burst,
+                                bool inverted,
+                                demodulated_burst& result)
+{
+    d_plain = false;
+    d_mapping.restart();
+    d_estimator.acquire(oriented(burst, inverted), d_known);
     const received_message* message = nullptr;
     for (int pass = 1;; ++pass) {
         limit_taps(d_most_taps);
@@ -196,9 +273,13 @@ void burst_demodulator::describe(const received_message& message,
     }
     result.taps_delay =
         static_cast<double>(track.begin) / 2 - static_cast<double>(d_layout.lead);
-    result.unequalized =
-        unequalized_symbols(d_layout, d_estimator, d_layout.data, sensor);
-    result.symbols = equalized_symbols(d_estimator, d_layout.data);
+    if (d_request.unequalized) {
+        result.unequalized =
+            unequalized_symbols(d_layout, d_estimator, d_layout.data, sensor);
+    }
+    if (d_request.symbols) {
+        result.symbols = equalized_symbols(d_estimator, d_layout.data);
+    }
 }
 
 } // namespace gr::sise

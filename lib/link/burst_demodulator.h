@@ -2,8 +2,11 @@
 #pragma once
 
 #include "link/burst_estimator.h"
+#include "link/burst_patience.h"
 #include "link/frame/bit_mapping.h"
 #include "receivers/front_end.h"
+
+#include <functional>
 
 namespace gr::sise {
 
@@ -22,8 +25,17 @@ struct demodulated_burst {
     waveform taps;         //!< the best sensor's, at two samples a symbol, in mid-burst
     double taps_delay = 0; //!< of the first after the first strong path, in symbols
     bool inverted = false; //!< it is the samples' conjugates that make sense
+    bool hurried = false;  //!< it was given up with less than the profile's effort
     waveform unequalized;  //!< the frame's symbols as they came on the strongest path
     waveform symbols;      //!< equalized, for a constellation plot
+};
+
+//! What the caller wants of a burst besides its payload, and what it can spare.
+struct burst_request {
+    bool symbols = false;
+    bool unequalized = false;
+    //! Of the profile's iterations, from 0 to 1. It is asked after each.
+    std::function<double()> share = [] { return 1.0; };
 };
 
 //! Receives one burst with everything unknown, estimating anew after each iteration.
@@ -34,12 +46,16 @@ public:
     burst_demodulator(const burst_layout& layout, const preamble_fit* fit);
 
     /*!
+     * If a CRC can confirm it, the plainest model is tried first.
+     *
      * Where only the code or the CRC can tell an inverted spectrum, it first tries what
      * the caller expects, and then the other. The result's offset and taps are those of
      * the samples that it decoded.
      */
-    void
-    run(const cut_burst& burst, demodulated_burst& result, bool expect_inverted = false);
+    void run(const cut_burst& burst,
+             demodulated_burst& result,
+             bool expect_inverted = false,
+             const burst_request& request = {});
 
     //! As the last attempt has left it.
     const burst_estimator& estimator() const { return d_estimator; }
@@ -52,13 +68,15 @@ private:
                 const float* prior,
                 const float* extrinsic,
                 std::uint8_t* bits) override;
-    bool gives_up(const std::vector<float>& equalized,
-                  const std::vector<float>& decoded) override;
+    bool gives_up(int iteration, const iteration_report& report) override;
     void iterated(const iteration_report& report) override;
     bool estimates_channel() const override { return true; }
     void limit_taps(std::size_t taps) override;
 
-    void attempt(cut_burst burst, bool inverted, demodulated_burst& result);
+    cut_burst oriented(cut_burst burst, bool inverted);
+    bool
+    attempt_plainly(const cut_burst& burst, bool inverted, demodulated_burst& result);
+    void attempt(const cut_burst& burst, bool inverted, demodulated_burst& result);
     void describe(const received_message& message, demodulated_burst& result) const;
     void load_frame();
 
@@ -68,14 +86,19 @@ private:
     std::size_t d_most_taps; //!< that it takes
     std::size_t d_taps_now = 0;
     bit_mapping d_mapping;
+    symbol_belief d_known; //!< before anything is decoded
     burst_estimator d_estimator;
     piecewise_frame d_frame;
+    burst_patience d_patience;
     //! Of the sent bits: the last equalizer's output, and that with the decoder's.
     std::vector<float> d_sent;
     std::vector<float> d_posterior;
     std::vector<std::uint8_t> d_decisions;
 
     waveform d_conjugates;
+    burst_request d_request;
+    bool d_hurried = false;
+    bool d_plain = false;          //!< this attempt estimates nothing anew
     double d_code_match = 0;       //!< of this attempt's first iteration
     double d_least_code_match = 0; //!< that makes it worth a second
 };

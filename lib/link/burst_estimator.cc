@@ -59,10 +59,12 @@ void burst_estimator::clean(bool anew)
     }
 }
 
-void burst_estimator::synchronize()
+void burst_estimator::synchronize(bool plain)
 {
-    d_synchronizer.update(
-        cleaned(), d_tracks, sample_precisions(d_burst, d_tracks, d_cleaner.weights()));
+    d_synchronizer.update(plain ? d_synchronizer.aligned() : cleaned(),
+                          d_tracks,
+                          sample_precisions(d_burst, d_tracks, d_cleaner.weights()),
+                          plain);
     clean(false);
 }
 

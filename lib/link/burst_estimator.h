@@ -40,6 +40,14 @@ public:
     //! \param known the preamble and the pilots
     void acquire(const cut_burst& burst, const symbol_belief& known);
 
+    /*!
+     * Instead, at a fifth of the cost: steady taps in white noise, at the carrier that
+     * the detector has fitted. The pilots then correct phase and timing.
+     */
+    void acquire_plainly(const cut_burst& burst, const symbol_belief& known);
+    //! \return whether that model leaves only its noise of the decoded symbols
+    bool confirm_plain(const symbol_belief& symbols);
+
     //! A stretch of a stream that goes on, as far as a follower has predicted it.
     struct prediction {
         double frequency; //!< as the synchronizer has all four
@@ -72,6 +80,7 @@ public:
 
 private:
     void reset(std::size_t sensors, const symbol_belief& known, bool steady);
+    void load(const cut_burst& burst, const symbol_belief& known);
     void start_tracks(const acquisition& found);
     sensor_streams unclicked() const;
     acquisition fit(const sensor_streams& samples);
@@ -83,7 +92,7 @@ private:
     void correct_gains();
     void update_expected();
     void clean(bool anew);
-    void synchronize();
+    void synchronize(bool plain = false);
     void temper_belief();
     void recentre();
     void settle_fading();

@@ -47,10 +47,11 @@ const burst_layout& burst_reader::prepare(const std::optional<burst_header>& hea
 }
 
 std::optional<burst_header> burst_reader::run(const cut_burst& burst,
+                                              const burst_request& request,
                                               demodulated_burst& result)
 {
     prepared& now = d_recent.front();
-    now.demodulator.run(burst, result, d_was_inverted);
+    now.demodulator.run(burst, result, d_was_inverted, request);
     if (result.good && now.layout.burst_shows_inversion) {
         d_was_inverted = result.inverted;
     }

@@ -30,7 +30,8 @@ public:
     const burst_layout& prepare(const std::optional<burst_header>& header);
 
     //! \return the fastest choice that the channel would carry, if there are choices
-    std::optional<burst_header> run(const cut_burst& burst, demodulated_burst& result);
+    std::optional<burst_header>
+    run(const cut_burst& burst, const burst_request& request, demodulated_burst& result);
 
 private:
     struct prepared {

@@ -38,9 +38,8 @@ public:
                         const float* extrinsic,
                         std::uint8_t* bits) = 0;
 
-    //! Asked after a turbo loop's first iteration, with both extrinsic outputs.
-    virtual bool gives_up(const std::vector<float>& /*equalized*/,
-                          const std::vector<float>& /*decoded*/)
+    //! Asked after each of a turbo loop's iterations, which count from 1.
+    virtual bool gives_up(int /*iteration*/, const iteration_report& /*report*/)
     {
         return false;
     }

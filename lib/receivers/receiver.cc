@@ -92,13 +92,17 @@ struct receiver::impl {
                                                   spent);
             const bool stuck =
                 !climbs && on_rung > stop_rule::patience && stop.has_stalled();
-            const bool last = (iteration == 1 && source.gives_up(equalized, decoded)) ||
-                              iteration == options.iterations ||
-                              spent + rung->cost > options.effort ||
-                              ((result.converged || stuck) && options.early_stop);
-            source.iterated(
-                { equalized, decoded, message, stop.expected_errors(), last });
-            if (last) {
+            iteration_report report{
+                equalized,
+                decoded,
+                message,
+                stop.expected_errors(),
+                iteration == options.iterations || spent + rung->cost > options.effort ||
+                    ((result.converged || stuck) && options.early_stop)
+            };
+            report.last = source.gives_up(iteration, report) || report.last;
+            source.iterated(report);
+            if (report.last) {
                 take(message);
                 result.iterations = iteration;
                 result.receiver = rung->name;

@@ -165,6 +165,11 @@ def real(field: Field) -> str:
     return _number(field, float, "double")
 
 
+def optional_flag(value: Any) -> str:
+    """For an enum of None, True and False."""
+    return {"True": "true", "False": "false"}.get(str(value), "std::nullopt")
+
+
 def flag(field: Field) -> str:
     return _number(field, bool, "bool")
 

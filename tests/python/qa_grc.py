@@ -125,7 +125,7 @@ class Cpp(Case):
             'receiver = "fd-ep";',
             "trailing_pilots = false;",
             'differential = "phase";',
-            r'}(), 2, "a\042b");',
+            r'}(), 2, "a\042b", true, std::nullopt);',
             'set_block_alias("named");',
             "set_processor_affinity({ 0 });",
             "set_min_output_buffer(9000);",

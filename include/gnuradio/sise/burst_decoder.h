@@ -4,6 +4,8 @@
 #include <gnuradio/sise/link_profile.h>
 #include <gnuradio/sise/packet_block.h>
 
+#include <optional>
+
 namespace gr::sise {
 
 /*!
@@ -20,13 +22,22 @@ class SISE_API burst_decoder_cc : virtual public packet_block
 public:
     using sptr = std::shared_ptr<burst_decoder_cc>;
 
-    //! \param threads that share the bursts already waiting; 0 for one on each core
+    /*!
+     * \param threads that share the bursts already waiting; 0 for one on each core
+     * \param symbols if false, they are not worked out, and the stream outputs stay empty
+     * \param live whether to give up sooner on bursts while others back up. By default it
+     *        does behind a radio, a sound card, a UDP source or a throttle.
+     */
     static sptr make(const link_profile& profile = {},
                      std::size_t threads = 1,
-                     const std::string& length_tag = "packet_len");
+                     const std::string& length_tag = "packet_len",
+                     bool symbols = true,
+                     std::optional<bool> live = std::nullopt);
 
     virtual std::uint64_t good() const = 0;
     virtual std::uint64_t failed() const = 0;
+    //! Those of the failed that were given up to keep up with a live source.
+    virtual std::uint64_t hurried() const = 0;
 };
 
 } // namespace gr::sise

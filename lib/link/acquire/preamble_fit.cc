@@ -292,13 +292,14 @@ preamble_fit::misfit(const sensor_streams& samples, double frequency, double mor
 acquisition preamble_fit::fit_taps(const sensor_streams& samples, double frequency) const
 {
     acquisition found;
+    normal_equations sums;
     for (const waveform& stream : samples) {
         sensor_state state;
-        normal_equations unused;
         align(stream, found, state.seen);
-        fit_sensor(state, frequency, unused);
+        fit_sensor(state, frequency, sums);
         conclude(state, found);
     }
+    found.frequency_variance = 1 / sums.curvature[0];
     return found;
 }
 

@@ -387,9 +387,39 @@ void burst_cleaner::estimate(const sensor_streams& samples,
     restore(tracks);
 }
 
+bool burst_cleaner::is_plain(const sensor_tracks& tracks) const
+{
+    // The preamble gives the noise to about 5 %. What so short a predictor cannot find,
+    // or gains under 0.2 dB from, changes no report by much.
+    constexpr double most_excess = 1.3;
+    constexpr std::size_t order = 8;
+    constexpr double least_gain = 0.05;
+    const auto [first, end] = burst_span(d_burst, tracks);
+    if (end <= first + 2 * order) {
+        return false;
+    }
+    const auto count = static_cast<double>(end - first - order);
+    lag_covariance left(tracks.size(), order);
+    left.add(d_residual, first + order, end, 1 / count);
+    for (std::size_t p = 0; p < tracks.size(); ++p) {
+        const double floor =
+            least_coloured_noise * tracks[p].energy * d_burst.symbol_power;
+        if (!(left.power(p) <
+              most_excess * (tracks[p].noise_var + floor) * d_burst.noise_share)) {
+            return false;
+        }
+        left.add_stationary(p, p, d_burst.white_covariance, floor);
+    }
+    return !noise_model::fit(left, count, d_burst.white_covariance, least_gain);
+}
+
 void burst_cleaner::apply(const sensor_streams& samples, const sensor_tracks& tracks)
 {
     subtract(samples, tracks);
+    if (!d_suppressor && d_weights.empty()) {
+        d_cleaned = samples;
+        return;
+    }
     const int rounds = d_suppressor && !d_weights.empty() ? cleaning_rounds : 1;
     for (int round = 0; round < rounds; ++round) {
         suppress();

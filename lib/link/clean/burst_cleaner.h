@@ -31,6 +31,9 @@ public:
     //! Applies them to samples or tracks that have changed a little.
     void apply(const sensor_streams& samples, const sensor_tracks& tracks);
 
+    //! Whether the residual is white, and about as strong as the tracks say the noise is.
+    bool is_plain(const sensor_tracks& tracks) const;
+
     bool dirty() const { return d_colour || !d_weights.empty(); }
     //! What takes the strong interference out; none if there is no need.
     const std::optional<matrix_filter>& suppressor() const { return d_suppressor; }

@@ -14,6 +14,7 @@ namespace {
 constexpr std::array<double, 8> walks{ 0, 6e-8, 1e-6, 1.6e-5, 2e-4, 3e-3, 4e-2, 0.5 };
 //! Timing is measured by a slope, which holds over a fraction of a symbol only.
 constexpr std::size_t timing_walks = 5;
+constexpr std::size_t coarse_walks = 3;
 //! A walk must be this much likelier than none, in nats.
 constexpr double wander_odds = 5;
 //! From this information on, a block's phase is read as an angle. Below it, noise could
@@ -95,7 +96,7 @@ synchronizer::synchronizer(const burst_geometry& burst)
                static_cast<std::size_t>(2 * most_stretch *
                                         static_cast<double>(burst.model_samples()))),
       d_interpolator(fine_interpolator()),
-      d_ones(burst.model_samples(), 1.0F),
+
       d_rotor(burst.model_samples())
 {
 }
@@ -150,9 +151,9 @@ void synchronizer::load(const cfloat* samples, std::size_t sensors, bool white_s
 {
     d_sensors.resize(sensors);
     d_aligned.resize(sensors, waveform(d_burst.model_samples()));
-    waveform one(d_burst.cut_samples());
+    waveform one(samples, samples + d_burst.cut_samples());
     for (std::size_t p = 0; p < sensors; ++p) {
-        for (std::size_t i = 0; i < one.size(); ++i) {
+        for (std::size_t i = 0; i < one.size() && sensors > 1; ++i) {
             one[i] = samples[i * sensors + p];
         }
         load_sensor(d_sensors[p], one, white_symbols);
@@ -269,15 +270,13 @@ void synchronizer::align()
             (phase_at(b + 1) - phase_at(b)) / static_cast<double>(d_block);
         const double phase =
             phase_at(b) + slope * (static_cast<double>(begin) - centre(b));
-        rotate(d_ones.data(), -phase, -slope, end - begin, &d_rotor[begin]);
+        simd::make_phasors(-phase, -slope, end - begin, &d_rotor[begin]);
     });
     for (std::size_t p = 0; p < d_sensors.size(); ++p) {
         const sensor& from = d_sensors[p];
         waveform& to = d_aligned[p];
-        std::transform(from.timed.begin(),
-                       from.timed.end(),
-                       to.begin(),
-                       [dc = from.dc](cfloat sample) { return sample - dc; });
+        to = from.timed;
+        simd::take_off(to.data(), to.size(), from.dc);
         volk_32fc_x2_multiply_32fc(to.data(), to.data(), d_rotor.data(), to.size());
         for (std::size_t s = 0; s < from.steps.size(); ++s) {
             std::for_each(
@@ -291,7 +290,8 @@ void synchronizer::align()
 
 void synchronizer::update(const sensor_streams& samples,
                           const sensor_tracks& tracks,
-                          const std::vector<std::vector<float>>& weights)
+                          const std::vector<std::vector<float>>& weights,
+                          bool coarse)
 {
     const std::size_t count = d_burst.model_samples();
     waveform matches(d_blocks);
@@ -333,8 +333,8 @@ void synchronizer::update(const sensor_streams& samples,
             inner(residual.data(), weighted.data(), count) / (total + 1e-30F);
     }
     d_wanders = false;
-    update_phase(matches, phase_information);
-    update_timing(lateness, timing_information);
+    update_phase(matches, phase_information, coarse ? coarse_walks : 1);
+    update_timing(lateness, timing_information, coarse ? coarse_walks : 1);
     align();
 }
 
@@ -343,7 +343,8 @@ void synchronizer::update(const sensor_streams& samples,
  * walks are compared by Laplace's approximation to their evidence.
  */
 void synchronizer::update_phase(const waveform& matches,
-                                const std::vector<double>& information)
+                                const std::vector<double>& information,
+                                std::size_t stride)
 {
     const auto block = static_cast<double>(d_block);
     const track_smoother::vector start{ unknown_level(information),
@@ -359,7 +360,8 @@ void synchronizer::update_phase(const waveform& matches,
     std::vector<double> weighted(d_blocks);
     track phases;
     double best = -HUGE_VAL;
-    for (const double walk : walks) {
+    for (std::size_t i = 0; i < walks.size(); i += stride) {
+        const double walk = walks.at(i);
         d_smoother.prepare(information, track_smoother::wandering(start, walk));
         d_smoother.smooth(
             [&](std::size_t b, track_smoother::value predicted) {
@@ -388,7 +390,8 @@ void synchronizer::update_phase(const waveform& matches,
 
 //! The delay at the anchor belongs to the taps.
 void synchronizer::update_timing(const std::vector<double>& lateness,
-                                 const std::vector<double>& information)
+                                 const std::vector<double>& information,
+                                 std::size_t stride)
 {
     const track_smoother::vector start{ unknown_level(information),
                                         d_variances.stretch *
@@ -396,7 +399,7 @@ void synchronizer::update_timing(const std::vector<double>& lateness,
                                         0 };
     track delays;
     double best = -HUGE_VAL;
-    for (std::size_t i = 0; i < timing_walks; ++i) {
+    for (std::size_t i = 0; i < timing_walks; i += stride) {
         d_smoother.prepare(information, track_smoother::wandering(start, walks.at(i)));
         const double evidence = d_smoother.smooth(
                                     [&](std::size_t b, auto) {

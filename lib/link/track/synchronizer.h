@@ -65,10 +65,12 @@ public:
      *
      * \param samples aligned(), or a cleaned copy
      * \param weights one over the variance of each sample
+     * \param coarse tries only a third of the speeds at which they may
      */
     void update(const sensor_streams& samples,
                 const sensor_tracks& tracks,
-                const std::vector<std::vector<float>>& weights);
+                const std::vector<std::vector<float>>& weights,
+                bool coarse = false);
 
     bool wanders() const { return d_wanders; }
     //! Forgets what update() has found of phase and timing.
@@ -102,9 +104,11 @@ private:
     void retime();
     void align();
     void update_phase(const std::vector<cfloat>& matches,
-                      const std::vector<double>& information);
+                      const std::vector<double>& information,
+                      std::size_t stride);
     void update_timing(const std::vector<double>& lateness,
-                       const std::vector<double>& information);
+                       const std::vector<double>& information,
+                       std::size_t stride);
 
     const burst_geometry& d_burst;
     std::size_t d_block;
@@ -125,7 +129,7 @@ private:
     bool d_wanders = false;
     std::vector<double> d_applied_delays; //!< in all, in the timed samples
 
-    waveform d_ones;
+
     waveform d_rotor;
     sensor_streams d_aligned;
 };

@@ -7,6 +7,7 @@ from .. import _native
 from .._link.profile import link_profile
 
 _BURST_OPTIONS = (
+    "live",
     *("symbol_rate", "samples_per_symbol", "raw", "modulation", "code", "repair"),
     *("receiver", "effort", "max_carrier_offset", "jobs"),
 )

@@ -82,6 +82,11 @@ def add_options(parser: argparse.ArgumentParser) -> None:
             " file is whole"
         ),
     )
+    add(
+        "--live",
+        action="store_true",
+        help="a radio feeds the pipe, so give up sooner on bursts while others back up",
+    )
     shared.add_worker_options(parser, cluster=False)
     add_hf_options(parser, sending=False)
     add_band_options(parser)
@@ -189,6 +194,8 @@ def run(options: argparse.Namespace) -> int:
         if kind
         else open_recording_input(options, profile)
     )
+    if options.live and not source.endless:
+        raise ValueError("--live is for a pipe; a file waits for the receiver")
     by_sensor = SensorTally(source.sensors)
 
     def take(facts: Json, payload: bytes) -> None:

@@ -43,6 +43,7 @@ class _Branch:
         options: argparse.Namespace,
         band: Band,
         sensors: list[Sensor],
+        live: bool,
         take: Callable[["_Branch", Json, bytes], None],
     ) -> None:
         plan = band.plan
@@ -64,6 +65,7 @@ class _Branch:
             threads=options.jobs,
             unequalized=bool(options.plot),
             sensors=len(sensors),
+            live=live,
         )
         self.sink = PduSink(functools.partial(take, self))
         self.constellations: Any = None
@@ -116,8 +118,10 @@ class Listener(gr.top_block):
         self._take = take
         self._lock = threading.Lock()
         self._bursts = 0
+        live = options.live or source.device is not None
         self.branches = [
-            _Branch(options, band, source.sensors, self._heard) for band in source.bands
+            _Branch(options, band, source.sensors, live, self._heard)
+            for band in source.bands
         ]
         self.chosen = self.branches[0]
         self._decided = len(self.branches) == 1

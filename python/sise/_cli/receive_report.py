@@ -29,6 +29,7 @@ class Tally:
         self.inverted = 0
         self.garbage = 0
         self.bad_headers = 0
+        self.hurried = 0
         self._sent_as: collections.Counter[str] = collections.Counter()
         self._advised: collections.Counter[str] = collections.Counter()
         self._worst_error_rate = 0.0
@@ -39,6 +40,7 @@ class Tally:
         self.bursts += 1
         self.inverted += facts.get("inverted", False)
         self.garbage += is_garbage(facts)
+        self.hurried += facts.get("hurried", False)
         self.bad_headers += not facts.get("header_ok", True)
         if "code" in facts:
             self._sent_as[f"{facts['modulation']} with {facts['code']}"] += 1
@@ -133,6 +135,8 @@ def burst_lines(tallies: dict[str, Tally], band: Band) -> list[str]:
         for fate in DECODED
         if tallies[fate].bursts
     ]
+    if hurried := failed.hurried + delivered.hurried:
+        lines.append(f"To keep up with the source, {hurried} were given up early.")
     if kept == "unchecked":
         lines.append(delivered.error_rates())
     return lines + delivered.corrections(band) + delivered.advice(failed)

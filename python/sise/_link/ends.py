@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Each end of the link as a single block."""
 
+from typing import Optional
+
 from gnuradio import blocks, gr
 
 from .. import _native
@@ -55,7 +57,8 @@ class burst_receiver(gr.hier_block2):
     symbols, and `unequalized` adds a second of the same symbols as they came.
     `samples_per_symbol` need not be whole, and 0 takes the profile's. `sample_rate` is
     in Hz, for streams without `rx_rate` tags. There is an input for each of `sensors`,
-    all on one clock.
+    all on one clock. If `live`, it gives up sooner on bursts while others back up; with
+    None it does behind a radio, a sound card, a UDP source or a throttle.
     """
 
     def __init__(
@@ -67,6 +70,7 @@ class burst_receiver(gr.hier_block2):
         threads: int = 1,
         unequalized: bool = False,
         sensors: int = 1,
+        live: Optional[bool] = None,
     ) -> None:
         if sensors not in range(1, MAX_SENSORS + 1):
             raise ValueError(f"sensors must be from 1 to {MAX_SENSORS}, not {sensors}")
@@ -80,7 +84,9 @@ class burst_receiver(gr.hier_block2):
         self._detector = _native.burst_detector_cc(
             profile, samples_per_symbol, sample_rate, report_cut=True
         )
-        self._decoder = _native.burst_decoder_cc(profile, threads)
+        self._decoder = _native.burst_decoder_cc(
+            profile, threads, symbols=outputs > 0, live=live
+        )
         self._unused = blocks.null_sink(gr.sizeof_gr_complex)
         for sensor in range(sensors):
             self.connect((self, sensor), (self._detector, sensor))
@@ -98,6 +104,10 @@ class burst_receiver(gr.hier_block2):
     def failed(self) -> int:
         """Frames that failed their CRC."""
         return self._decoder.failed()
+
+    def hurried(self) -> int:
+        """Those of the failed that were given up to keep up with a live source."""
+        return self._decoder.hurried()
 
     def dropped(self) -> int:
         """Bursts that were found but cut short, or could not be decoded at all."""

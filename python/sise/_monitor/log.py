@@ -31,6 +31,7 @@ _COPIED = (
     "code",
     "best_modulation",
     "best_code",
+    "hurried",
 )
 
 

@@ -213,14 +213,28 @@ void bind_link(py::module_& module)
         R"(Synchronizes, equalizes and decodes the detector's bursts.
 
 Out: equalized symbols, optionally the same before equalization, and the message ports
-pdus, failed, cut and taps.)")
-        .def(py::init([](py::handle settings, long long threads, const std::string& tag) {
-                 return burst_decoder_cc::make(
-                     to_profile(settings), to_count("threads", threads), tag);
+pdus, failed, cut and taps. Without `symbols` the stream outputs stay empty.
+live: whether to give up sooner on bursts while others back up. With None it does behind a
+radio, a sound card, a UDP source or a throttle.)")
+        .def(py::init([](py::handle settings,
+                         long long threads,
+                         const std::string& tag,
+                         bool symbols,
+                         std::optional<bool> live) {
+                 return burst_decoder_cc::make(to_profile(settings),
+                                               to_count("threads", threads),
+                                               tag,
+                                               symbols,
+                                               live);
              }),
              profile,
              "threads"_a = 1,
-             length_tag())
+             length_tag(),
+             "symbols"_a = true,
+             "live"_a = py::none())
+        .def("hurried",
+             &burst_decoder_cc::hurried,
+             "Failed frames that were given up to keep up.")
         .def("good", &burst_decoder_cc::good, "Frames delivered so far.")
         .def("failed", &burst_decoder_cc::failed, "Frames that failed their CRC.");
 }
