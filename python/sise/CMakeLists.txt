@@ -13,6 +13,7 @@ pybind11_add_module(_native NO_EXTRAS OPT_SIZE
     bindings/log.cc
     bindings/model.cc
     bindings/module.cc
+    bindings/pdu.cc
     bindings/python_equalizer.cc
     bindings/receivers.cc
     bindings/study.cc

@@ -122,6 +122,8 @@ def _sensors(
             sensor.ended = True
 
     source = IteratorSource(surveyed(), item_type(stored.real), outputs=len(channels))
+    # Each call of a Python block costs as much as thousands of samples.
+    source.set_min_noutput_items(CHUNK_SAMPLES)
     sensors = []
     for port, channel in enumerate(channels):
         source.set_min_output_buffer(port, 2 * CHUNK_SAMPLES)

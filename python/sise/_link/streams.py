@@ -94,32 +94,8 @@ class FunctionSink(gr.sync_block, Guarded):
         return len(inputs[0])
 
 
-def _to_python(value: Any) -> Any:
-    """pmt.to_python tries each of its types in turn, which takes longer than a burst."""
-    if pmt.is_real(value):
-        return pmt.to_double(value)
-    if pmt.is_c32vector(value):
-        return value  # see taps_of()
-    if pmt.is_f64vector(value):
-        return np.array(pmt.f64vector_elements(value))
-    if pmt.is_f32vector(value):
-        return np.array(pmt.f32vector_elements(value))
-    if pmt.is_symbol(value):
-        return pmt.symbol_to_string(value)
-    return pmt.to_python(value)
-
-
-def facts_of(pdu: Any) -> Json:
-    """A burst's metadata, with its taps still as a PMT."""
-    facts, rest = {}, pmt.car(pdu)
-    while pmt.is_pair(rest):
-        facts[str(pmt.caar(rest))] = _to_python(pmt.cdar(rest))
-        rest = pmt.cdr(rest)
-    return facts
-
-
 def taps_of(facts: Json) -> Array:
-    """None for a burst that was cut."""
+    """Those of _native.facts_of() are still a PMT. Empty for a burst that was cut."""
     return np.array(pmt.c32vector_elements(facts["taps"]) if "taps" in facts else [])
 
 
@@ -135,7 +111,7 @@ class PduSink(gr.basic_block, Guarded):
     def handle(self, pdu: Any) -> None:
         """Called by the scheduler."""
         try:
-            self._take(facts_of(pdu), bytes(pmt.u8vector_elements(pmt.cdr(pdu))))
+            self._take(_native.facts_of(pdu), _native.payload_of(pdu))
         except Exception as error:
             self.error = self.error or error
 

@@ -9,7 +9,8 @@ import pmt
 from gnuradio import gr
 
 from .._link.profile import ProfileLike, link_profile
-from .._link.streams import facts_of, taps_of
+from .._link.streams import taps_of
+from .._native import facts_of
 from .._types import Array, Json
 from .fates import is_credible
 

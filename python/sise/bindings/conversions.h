@@ -100,5 +100,6 @@ void bind_tuning(py::module_& module);
 void bind_fading(py::module_& module);
 void bind_hf(py::module_& module);
 void bind_log(py::module_& module);
+void bind_pdus(py::module_& module);
 
 } // namespace gr::sise::python

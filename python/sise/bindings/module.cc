@@ -17,4 +17,5 @@ PYBIND11_MODULE(_native, module)
     python::bind_fading(module);
     python::bind_hf(module);
     python::bind_log(module);
+    python::bind_pdus(module);
 }
