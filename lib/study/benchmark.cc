@@ -1,6 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "study/benchmark.h"
 
+#include "equalizers/channel_trellis.h"
+#include "equalizers/filter_length.h"
+#include "model/checks.h"
+#include "simd/peak.h"
 #include "simd/targets.h"
 #include "study/volk_equalizers.h"
 #include "study/volk_sums.h"
@@ -47,7 +51,57 @@ volk_comparison compare(const std::string& name, Forms forms, double seconds)
     return result;
 }
 
+//! For each branch: one each way, and one for the LLR.
+constexpr double branch_work = 3;
+
+double equalizer_work(const whitened_channel& model, const std::string& name)
+{
+    const std::size_t memory = model.memory();
+    if (name == "map") {
+        return branch_work * count_branches(model, memory);
+    }
+    const bool feedback = name.find("dfe") != std::string::npos;
+    mmse_designer designer;
+    const auto window =
+        choose_window({}, feedback, model.taps, model.points.complex, designer);
+    const std::size_t rows = model.taps.size();
+    const std::size_t unknowns = window.unknowns(memory);
+    // The means are cancelled before the filter or after it. A belief's covariance is
+    // multiplied by the taps, and half of it is updated.
+    const std::size_t cancelling =
+        feedback ? unknowns : std::min(unknowns, rows * (memory + 1));
+    const std::size_t joint =
+        model.points.antipodal ? 0 : std::min(memory, simd::joint_symbols);
+    const std::size_t fed_back = feedback ? 3 * memory + 3 * joint * joint / 2 : 0;
+    const std::size_t work = (model.points.complex ? 4 : 1) *
+                                 (rows * window.length() + cancelling + fed_back) +
+                             unknowns;
+    return static_cast<double>(work * model.rails *
+                               (name.find("bidfe") != std::string::npos ? 2 : 1));
+}
+
 } // namespace
+
+double multiply_add_peak(double seconds)
+{
+    constexpr std::size_t rounds = 100000;
+    double done = 0;
+    const double each = time_calls(
+        [&](std::size_t) { done = simd::exercise_multipliers(rounds); }, seconds);
+    return done / each;
+}
+
+double multiply_adds(const trial_setup& setup, const std::string& name, bool coded)
+{
+    const whitened_channel model(
+        setup.path, setup.format.modulation, setup.complex_samples);
+    // The paper's code has eight branches for two bits, and gives its outputs' LLRs too.
+    double work = coded ? (branch_work + 1) * 4 : 0;
+    for (const std::string& member : split(split(name, ':').back(), '+')) {
+        work += equalizer_work(model, member);
+    }
+    return work;
+}
 
 double time_passes(const trial_setup& setup,
                    const std::string& name,

@@ -19,6 +19,16 @@ SISE_API double time_passes(const trial_setup& setup,
                             bool new_channel,
                             double seconds);
 
+//! Of floats on this core, in a second, measured over so long.
+SISE_API double multiply_add_peak(double seconds);
+
+/*!
+ * For each symbol of such a pass or iteration: those of the filters and the recursions in
+ * their direct form. Exponentials, and data movement, count for nothing.
+ */
+SISE_API double
+multiply_adds(const trial_setup& setup, const std::string& name, bool coded);
+
 //! A Highway kernel beside the fastest VOLK form of the same work, on one frame.
 struct volk_comparison {
     std::string name;

@@ -1,18 +1,22 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """gr_sise ber, exit, analyze, paper and bench."""
 
+import contextlib
 import csv
 import importlib.util
+import io
 import json
 import signal
 import subprocess
 import time
 import unittest
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 from gnuradio import gr_unittest, sise
 from gnuradio.sise import _native
+from gnuradio.sise._study import link_benchmark
 from gnuradio.sise._study.experiment import Frame
 from gnuradio.sise._study.points import Point
 from support import Case
@@ -239,13 +243,32 @@ class Commands(Case):
         self.assertEqual(len(list(Path("out").glob("*.png"))), 3)
 
     def test_bench_reports_every_case(self):
-        self.command("bench --rounds 1 --json r.json")
+        with mock.patch.object(link_benchmark, "BURSTS", 20), contextlib.redirect_stdout(
+            io.StringIO()
+        ):
+            self.said("bench --rounds 1 --json r.json")
         cases = load("r.json")["cases"]
         self.assertEqual(
             [case["name"] for case in cases],
-            ["qti-le", "qti-dfe", "map", "turbo-h2", "turbo-h3", "ldpc"],
+            [
+                "qti-le",
+                "qti-dfe",
+                "map",
+                "turbo-h2",
+                "turbo-h3",
+                "qpsk-le",
+                "qpsk-dfe",
+                "bpsk-dfe",
+                "map-turbo-h2",
+                "map-turbo-h3",
+                "ldpc",
+                "rx",
+            ],
         )
-        self.assertLess(cases[-1]["frame_error_rate"], 0.1)
+        self.assertLess(cases[-2]["frame_error_rate"], 0.1)
+        self.assertEqual(cases[-1]["good_frames"], cases[-1]["frames"])
+        self.assertIn(cases[-1]["peer_good_frames"], (None, *range(17, 21)))
+        self.assertTrue(all(case["share_of_peak"] > 0 for case in cases[:-2]))
         self.assertTrue(
             all({"msym_per_s", "peer", "peer_msym_per_s"} <= set(case) for case in cases)
         )

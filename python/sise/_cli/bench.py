@@ -7,7 +7,7 @@ from pathlib import Path
 from .. import _native
 from .._files.output import require_picture, require_writable, write_json
 from .._files.taps import channel_taps
-from .._study import benchmark, ldpc_benchmark, plots
+from .._study import benchmark, ldpc_benchmark, link_benchmark, plots
 from .._study.analysis import AFFORDABLE_BRANCHES
 from .._study.experiment import Experiment
 from .._study.sweep import find_threshold
@@ -31,6 +31,11 @@ COMPARED = (
 )
 
 
+_LINE = "{:<13}{:>7}{:>8}{:>6}{:>8}{:>9}{:>9}  {}"
+# Each takes seconds.
+_MOST_COMMAND_ROUNDS = 3
+
+
 def add_options(parser: argparse.ArgumentParser) -> None:
     """The command's options."""
     add = parser.add_argument
@@ -46,7 +51,10 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     add(
         "--link",
         action="store_true",
-        help="also time the tuner, and the burst receiver on all cores",
+        help=(
+            "also time the tuner and the burst receiver on all cores, and find the Es/N0"
+            " that it and liquid-dsp need"
+        ),
     )
     add(
         "--plot",
@@ -66,30 +74,46 @@ def add_options(parser: argparse.ArgumentParser) -> None:
 
 def _printed(row: Json) -> Json:
     batch, single, peer = (row[f"{k}msym_per_s"] for k in ("", "single_", "peer_"))
-    against = (
-        f"{peer:7.3f} {batch / peer:6.0f}x {single / peer:6.0f}x  {row['peer']}"
-        if peer
-        else " no peer: it needs a build from source, with libitpp-dev"
+    share = row.get("share_of_peak")
+    cells = (
+        f"{batch:.1f}",
+        f"{single:.1f}" if single else "",
+        f"{share:.0%}" if share else "",
+        f"{peer:.3f}" if peer else "",
+        f"{batch / peer:.1f}x" if peer else "",
+        f"{single / peer:.1f}x" if peer and single else "",
+        row["peer"] if peer else f"no {row['peer']}: that needs a build from source",
     )
-    print(f"{row['name']:9} {batch:7.1f} {single:7.1f} {against}", flush=True)
+    print(_LINE.format(row["name"], *cells), flush=True)
     return row
 
 
 def _cases(rounds: int) -> list[Json]:
+    peak = _native.multiply_add_peak(benchmark.PEAK_SECONDS)
     print(
-        f"One core, {_native.vector_target()}, BPSK, 4096-symbol frames. Speeds in"
-        " Msym/s."
+        f"One core, {_native.vector_target()}, with a peak of {peak / 1e9:.0f} G"
+        " multiply-adds a second. Speeds in Msym/s."
     )
-    print("case        batch  single    peer   ratio  single  peer's name")
+    print(
+        _LINE.format(
+            "case", "batch", "single", "peak", "peer", "ratio", "single", "peer's name"
+        )
+    )
     rows = [_printed(benchmark.run_case(case, rounds)) for case in benchmark.CASES]
     ldpc = _printed(ldpc_benchmark.run_case(rounds))
+    command = _printed(link_benchmark.run_case(min(rounds, _MOST_COMMAND_ROUNDS)))
     peer = ldpc["peer_frame_error_rate"]
     print(
         f"At an Eb/N0 of {ldpc['ebn0_db']} dB, ldpc loses {ldpc['frame_error_rate']:.1%}"
         f" of {ldpc['frames']} frames"
         + ("." if peer is None else f", and its peer {peer:.1%} of the same.")
     )
-    return [*rows, ldpc]
+    peer = command["peer_good_frames"]
+    print(
+        f"Of {command['frames']} bursts, rx gets {command['good_frames']}"
+        + ("." if peer is None else f", and its peer {peer} of its own.")
+    )
+    return [*rows, ldpc, command]
 
 
 def _inner_products(rounds: int) -> list[Json]:
@@ -113,6 +137,37 @@ def _scaling(rounds: int) -> list[Json]:
             f"{row['receiver']:21} {middle / short:5.1f}x {long / middle:5.1f}x",
             flush=True,
         )
+    return rows
+
+
+def _link(rounds: int) -> Json:
+    link = link_benchmark.link(rounds)
+    among = link["among_hopeless"]
+    print(
+        f"\nThe burst receiver on all cores takes {link['mild_mbaud']:.1f} Mbaud on a"
+        f" mild channel and {link['mbaud']:.2f} on h2 at {link['esn0_db']} dB,\nand"
+        f" searches an empty band at {link['empty_msamples_per_s']:.0f} MS/s.\nAt 1 Mbaud"
+        f" a frame comes {link['median_latency_ms']:.1f} ms after its last sample; 95 %"
+        f" within {link['latency_95_ms']:.1f} ms.\nWith every second burst hopeless,"
+        f" {100 * among['arrived']:.1f} % of the others come, after"
+        f" {among['median_latency_ms']:.0f} ms and at most"
+        f" {among['most_latency_ms']:.0f} ms."
+    )
+    return link
+
+
+def _thresholds() -> list[Json]:
+    print(
+        "\nEs/N0 in dB at which 10 % of frames are lost.\nchannel     gr-sise  liquid-dsp"
+    )
+    rows = []
+    for row in link_benchmark.thresholds():
+        ours, peer = (
+            "" if key not in row else "never" if row[key] is None else f"{row[key]:.1f}"
+            for key in ("esn0_db", "peer_esn0_db")
+        )
+        print(f"{row['channel']:10} {ours:>8} {peer:>11}", flush=True)
+        rows.append(row)
     return rows
 
 
@@ -163,12 +218,8 @@ def run(options: argparse.Namespace) -> int:
                 " gr-filter's two stages."
             )
     if options.link:
-        link = report["link"] = benchmark.link(options.rounds)
-        print(
-            f"\nBurst receiver on h2 at {link['esn0_db']} dB: {link['mbaud']:.2f} Mbaud."
-            f" At 1 Mbaud a frame comes {link['median_latency_ms']:.1f} ms after its last"
-            f" sample; 95 % within {link['latency_95_ms']:.1f} ms."
-        )
+        report["link"] = _link(options.rounds)
+        report["thresholds"] = _thresholds()
     if options.plot:
         report["tradeoff"] = {
             name: _tradeoff(name, each) for name, each in channels.items()

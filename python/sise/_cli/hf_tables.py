@@ -44,7 +44,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         "--bits",
         type=shared.whole(1),
         metavar="N",
-        help="at least, for each row (default: 3e6, or 1e6 up to 300 bit/s)",
+        help="at least, for each row (default: 3e6 or more, or 1e6 up to 300 bit/s)",
     )
     add(
         "--plot",

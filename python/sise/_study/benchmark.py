@@ -1,20 +1,17 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Speed: beside the peers, against frame length, and of the whole link."""
+"""The kernels' speed: beside the peers, and against frame length."""
 
 import contextlib
 import dataclasses
 import os
 import time
-from typing import Any, Callable, Iterator, NamedTuple, Optional
+from typing import Any, Callable, Iterator, NamedTuple, Optional, Union
 
 import numpy as np
 from gnuradio import blocks, gr
 
 from .. import _native
 from .._files.taps import channel_taps
-from .._link.ends import burst_receiver, burst_transmitter
-from .._link.profile import link_profile
-from .._link.streams import IteratorSource, PduSink, run_graph
 from .._types import Array, Json
 from . import peers
 from .experiment import Experiment
@@ -22,7 +19,7 @@ from .experiment import Experiment
 FORMAT = "gr-sise-bench"
 VERSION = 1
 SISE = "sise2:ti-bidfe+qti-le"
-LINK_ESN0_DB = 6.8
+PEAK_SECONDS = 0.05
 KERNEL_SECONDS = 0.01
 """For one form of one kernel in one round."""
 
@@ -31,14 +28,41 @@ class Case(NamedTuple):
     """With `iterations` 0, one pass of an equalizer."""
 
     name: str
-    channel: str
+    channel: Union[str, tuple[complex, ...]]
     snr_db: float
     receiver: str
     iterations: int
     peer: str
     make_peer: Callable[[Array, float], Optional[peers.Timer]]
+    modulation: str = "bpsk"
 
 
+def _complex_case(name: str, receiver: str, modulation: str) -> Case:
+    feedback = receiver.endswith("dfe")
+    return Case(
+        name,
+        _COMPLEX_TAPS,
+        10,
+        receiver,
+        0,
+        _DIGITAL_DFE if feedback else _DIGITAL_LE,
+        lambda taps, noise: peers.gr_digital(taps, noise, feedback, modulation),
+        modulation,
+    )
+
+
+# One draw of seven equal Rayleigh paths.
+_COMPLEX_TAPS = (
+    0.14 + 0.34j,
+    0.14 - 0.54j,
+    0.38 + 0.19j,
+    -0.22 + 0.24j,
+    0.15 + 0.12j,
+    0.01 + 0.23j,
+    -0.31 - 0.07j,
+)
+_DIGITAL_LE = "gr-digital linear_equalizer"
+_DIGITAL_DFE = "gr-digital decision_feedback_equalizer"
 _ITPP = "IT++ log-MAP turbo equalizer"
 CASES = (
     Case(
@@ -47,7 +71,7 @@ CASES = (
         10,
         "qti-le",
         0,
-        "gr-digital linear_equalizer",
+        _DIGITAL_LE,
         lambda taps, noise: peers.gr_digital(taps, noise, False),
     ),
     Case(
@@ -56,12 +80,17 @@ CASES = (
         10,
         "qti-dfe",
         0,
-        "gr-digital decision_feedback_equalizer",
+        _DIGITAL_DFE,
         lambda taps, noise: peers.gr_digital(taps, noise, True),
     ),
     Case("map", "h2", 7, "map", 0, "gr-trellis siso_combined_f", peers.gr_trellis),
     Case("turbo-h2", "h2", 8, SISE, 20, _ITPP, peers.itpp_turbo),
     Case("turbo-h3", "h3", 11.5, SISE, 20, _ITPP, peers.itpp_turbo),
+    _complex_case("qpsk-le", "qti-le", "qpsk"),
+    _complex_case("qpsk-dfe", "qti-dfe", "qpsk"),
+    _complex_case("bpsk-dfe", "qti-dfe", "bpsk"),
+    Case("map-turbo-h2", "h2", 7, "map", 20, _ITPP, peers.itpp_turbo),
+    Case("map-turbo-h3", "h3", 9.5, "map", 20, _ITPP, peers.itpp_turbo),
 )
 
 
@@ -78,21 +107,29 @@ def one_core() -> Iterator[None]:
 
 def run_case(case: Case, rounds: int) -> Json:
     """Ours and the peer take turns, and each keeps its best round."""
-    taps = channel_taps(case.channel)
-    setup = Experiment.on(taps).setup(case.snr_db)
+    named = isinstance(case.channel, str)
+    taps = channel_taps(str(case.channel)) if named else np.array(case.channel)
+    taps = taps / np.linalg.norm(taps)
+    bits = peers.FRAME * _native.modulation(case.modulation).bits_per_symbol // 2
+    setup = Experiment.on(taps, modulation=case.modulation, message_bits=bits).setup(
+        case.snr_db
+    )
     peer = case.make_peer(taps, 10 ** (-case.snr_db / 10))
-    best = np.zeros(3)
+    best = np.zeros(4)
     for _ in range(rounds):
         ours = [
             setup.symbols
             / _native.time_passes(setup, case.receiver, case.iterations, new, 0.1)
             for new in (False, True)
         ]
-        best = np.maximum(best, np.array([*ours, peer() if peer else 0]) / 1e6)
+        peak = _native.multiply_add_peak(PEAK_SECONDS)
+        best = np.maximum(best, np.array([*ours, peer() if peer else 0, peak]) / 1e6)
+    work = _native.multiply_adds(setup, case.receiver, case.iterations > 0)
     return {
         "name": case.name,
         "msym_per_s": best[0],
         "single_msym_per_s": best[1],
+        "share_of_peak": best[0] * work / best[3],
         "peer": case.peer,
         "peer_msym_per_s": best[2] if peer else None,
     }
@@ -158,60 +195,3 @@ def tuner(rounds: int) -> Json:
         axis=0,
     )
     return {"msamples_per_s": ours, "peer_msamples_per_s": peer}
-
-
-def _bursts_through_h2(count: int, profile: link_profile) -> Array:
-    random = np.random.default_rng(1)
-    source = blocks.vector_source_b(list(random.bytes(count * profile.frame_bytes)))
-    sink, graph = blocks.vector_sink_c(), gr.top_block()
-    graph.connect(source, burst_transmitter(profile, True), sink)
-    graph.run()
-    sent = np.array(sink.data())
-    energy = np.sum(np.abs(sent) ** 2) / (count * profile.burst_symbols)
-    heard = np.convolve(sent, np.kron(channel_taps("h2"), [1, 0]))[: len(sent)]
-    heard *= np.exp(1j * np.pi * 0.005 * np.arange(len(heard)))
-    noise = random.standard_normal(2 * len(heard)).view(complex)
-    heard += noise * np.sqrt(energy * 10 ** (-LINK_ESN0_DB / 10) / 2)
-    return np.asarray(heard, np.complex64).reshape(count, -1)
-
-
-def _receive(chunks: Iterator[Array], arrivals: list[float]) -> None:
-    source = IteratorSource(chunks, np.complex64)
-    sink = PduSink(lambda *_: arrivals.append(time.perf_counter()))
-    receiver, graph = burst_receiver(threads=0), gr.top_block()
-    graph.connect(source, receiver)
-    graph.msg_connect(receiver, "pdus", sink, "pdus")
-    graph.msg_connect(receiver, "failed", sink, "pdus")
-    run_graph(graph, [source, sink], lambda: True)
-
-
-def link(rounds: int) -> Json:
-    """The default profile on h2, on all cores: flat out, then paced at 1 Mbaud."""
-    profile = link_profile()
-    bursts = _bursts_through_h2(100, profile)
-    burst_seconds = profile.burst_samples / 2e6
-    arrivals: list[float] = []
-    start = time.perf_counter()
-    _receive((burst for _ in range(rounds) for burst in bursts), arrivals)
-    mbaud = len(arrivals) * burst_seconds / (arrivals[-1] - start)
-
-    ends: list[float] = []
-
-    def paced() -> Iterator[Array]:
-        due = time.perf_counter()
-        for burst in np.tile(bursts, (2, 1)):
-            for piece in np.array_split(burst, 5):
-                due += burst_seconds / 5
-                time.sleep(max(0.0, due - time.perf_counter()))
-                yield piece
-            ends.append(due)
-
-    arrivals.clear()
-    _receive(paced(), arrivals)
-    latency = 1e3 * (np.array(arrivals[: len(ends)]) - ends[: len(arrivals)])
-    return {
-        "esn0_db": LINK_ESN0_DB,
-        "mbaud": mbaud,
-        "median_latency_ms": float(np.median(latency)),
-        "latency_95_ms": float(np.percentile(latency, 95)),
-    }

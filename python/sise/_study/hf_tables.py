@@ -47,6 +47,8 @@ class Row(NamedTuple):
     ber: float = 1e-5
     carrier: str = ""
     """Empty, "offset" or "sweep"."""
+    length: int = 1
+    """Times the usual bits, where the errors come in rare, deep fades."""
 
     @property
     def channel(self) -> str:
@@ -67,7 +69,7 @@ class Row(NamedTuple):
     @property
     def bits(self) -> int:
         """That a run needs."""
-        return 1_000_000 if self.bit_rate <= 300 else 3_000_000
+        return self.length * (1_000_000 if self.bit_rate <= 300 else 3_000_000)
 
 
 _POOR = (2, 1)
@@ -79,7 +81,7 @@ ROWS = (
     Row("ms110a", "2400L", _POOR, 18, 13),
     Row("ms110a", "2400L", (2, 5), 30, 20, 1e-3),
     Row("ms110a", "2400L", (5, 1), 30, 15),
-    Row("ms110a", "1200L", _POOR, 11, 8),
+    Row("ms110a", "1200L", _POOR, 11, 8, length=4),
     Row("ms110a", "600L", _POOR, 7, 4),
     Row("ms110a", "300L", (5, 5), 7, 4),
     Row("ms110a", "150L", (5, 5), 5, 2),

@@ -44,6 +44,41 @@ class ItppLdpc:
         return out
 
 
+def _library(name: str) -> Optional[ctypes.CDLL]:
+    """None in the Debian package, and in a build without that peer."""
+    try:
+        return ctypes.CDLL(str(Path(_native.__file__).with_name(f"lib{name}_peer.so")))
+    except OSError:
+        return None
+
+
+class Liquid:
+    """liquid-dsp's flexframe modem: BPSK and the Golay code, at two samples a symbol."""
+
+    def __init__(self, library: ctypes.CDLL) -> None:
+        samples, count = np.ctypeslib.ndpointer(np.complex64, flags="C"), ctypes.c_int
+        self._send, self._receive = library.sise_liquid_send, library.sise_liquid_receive
+        self._send.argtypes = [ctypes.c_char_p, count, samples, count]
+        self._receive.argtypes = [samples, count]
+
+    @classmethod
+    def load(cls) -> Optional["Liquid"]:
+        """None if it was not built."""
+        library = _library("liquid")
+        return cls(library) if library else None
+
+    def send(self, payload: bytes) -> Array:
+        """One frame."""
+        count = self._send(payload, len(payload), np.zeros(0, np.complex64), 0)
+        samples = np.zeros(count, np.complex64)
+        self._send(payload, len(payload), samples, count)
+        return samples
+
+    def receive(self, samples: Array) -> int:
+        """How many frames' CRCs hold."""
+        return int(self._receive(samples, samples.size))
+
+
 class Itpp:
     """IT++'s log-MAP equalizer, and its decoders."""
 
@@ -71,13 +106,9 @@ class Itpp:
 
     @classmethod
     def load(cls) -> Optional["Itpp"]:
-        """None in the Debian package, and in a build without IT++."""
-        try:
-            return cls(
-                ctypes.CDLL(str(Path(_native.__file__).with_name("libitpp_peer.so")))
-            )
-        except OSError:
-            return None
+        """None if it was not built."""
+        library = _library("itpp")
+        return cls(library) if library else None
 
     def equalize(
         self, received: Array, taps: Array, noise_var: float, prior: Array
@@ -100,10 +131,16 @@ class Itpp:
         return ItppLdpc(self._library, matrix, iterations)
 
 
-def _frame(taps: Array, noise_var: float) -> tuple[Array, Array]:
+def _frame(
+    taps: Array, noise_var: float, modulation: str = "bpsk"
+) -> tuple[Array, Array]:
     random = np.random.default_rng(1)
-    symbols = _native.encode(random.integers(0, 2, FRAME // 2))
+    bits = FRAME * _native.modulation(modulation).bits_per_symbol // 2
+    symbols = _native.encode(random.integers(0, 2, bits), modulation=modulation)
     clean = np.convolve(symbols, taps)
+    if np.iscomplexobj(clean):
+        noise = random.normal(0, math.sqrt(noise_var / 2), 2 * len(clean)).view(complex)
+        return symbols, clean + noise
     return symbols, clean + random.normal(0, math.sqrt(noise_var), len(clean))
 
 
@@ -130,14 +167,15 @@ def _in_flowgraph(make: Callable[[], Any], inputs: list[Array], frames: int) -> 
     return run
 
 
-def gr_digital(taps: Array, noise_var: float, feedback: bool) -> Timer:
+def gr_digital(
+    taps: Array, noise_var: float, feedback: bool, modulation: str = "bpsk"
+) -> Timer:
     """LMS, adapting all the time: 27 taps, or 21 and 6."""
-    symbols, received = _frame(taps, noise_var)
+    symbols, received = _frame(taps, noise_var, modulation)
+    points = getattr(digital, f"constellation_{modulation}")()
 
     def make() -> Any:
-        rule = digital.adaptive_algorithm_lms(
-            digital.constellation_bpsk().base(), 0.005
-        ).base()
+        rule = digital.adaptive_algorithm_lms(points.base(), 0.005).base()
         if feedback:
             return digital.decision_feedback_equalizer(21, 6, 1, rule, True, [], "")
         return digital.linear_equalizer(27, 1, rule, True, [], "")

@@ -152,6 +152,8 @@ void bind_study(py::module_& module)
     module.def("equalizer_transfer", &equalizer_transfer, unlocked);
     module.def("decoder_transfer", &decoder_transfer, unlocked);
     module.def("time_passes", &time_passes, unlocked);
+    module.def("multiply_add_peak", &multiply_add_peak, unlocked);
+    module.def("multiply_adds", &multiply_adds);
     module.def("decode_rows", &decode_rows);
     module.def("compare_with_volk", [](double seconds) {
         const py::gil_scoped_release released;
