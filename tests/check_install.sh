@@ -12,6 +12,14 @@ cd "$work"
 unset PYTHONPATH LD_LIBRARY_PATH GRC_BLOCKS_PATH
 
 "$prefix/bin/gr_sise" demo
+head -c 3000 "$prefix/bin/gr_sise" >message
+for waveform in "--profile room" "--waveform stanag4285 --mode 1200S"; do
+    read -ra flags <<<"$waveform"
+    "$prefix/bin/gr_sise" tx message -o sent.wav "${flags[@]}"
+    "$prefix/bin/gr_sise" rx sent.wav -o copy "${flags[@]:0:2}"
+    cmp message copy
+    rm copy
+done
 if [[ $prefix != /usr && $prefix != /usr/local ]]; then
     PYTHONPATH=$(dirname "$(dirname "$(find "$prefix" -path '*/gnuradio/sise/py.typed' -printf %h)")")
     export PYTHONPATH GRC_BLOCKS_PATH=$prefix/share/gnuradio/grc/blocks

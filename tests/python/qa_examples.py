@@ -111,7 +111,7 @@ class Examples(Case):
         script = DRIVER.format(
             tests=str(ROOT / "tests" / "python"),
             name="hf_receive",
-            action="",
+            action="hf_receive.snippets_main_after_init(graph)",
             condition="'RYRY DE TEST' in graph.text.toPlainText()",
         ).replace("device_stand_ins.some_audio()", "soundfile.read('heard.wav')[0]")
         for sources in (["card"], ["recording", "pace"]):

@@ -17,7 +17,7 @@ from gnuradio import gr, gr_unittest, sise
 from gnuradio.sise import _native
 from gnuradio.sise._cli import make_parser
 from gnuradio.sise._link.profile import KEYS, SHIPPED
-from gnuradio.sise._study import benchmark, ldpc_benchmark
+from gnuradio.sise._study import benchmark, ldpc_benchmark, link_benchmark
 from support import ROOT, Case
 
 RELEASED = ROOT / "tests" / "released"
@@ -33,7 +33,8 @@ def parameters(function):
 
 def members(kind):
     inherited = (
-        dir(gr.hier_block2)
+        dir(_native.hf_transmitter_bf.__base__)
+        + dir(gr.hier_block2)
         + dir(gr.basic_block)
         + dir(_native.watterson_channel_cc.__base__)
         + dir(_native.framer_bc.__base__)
@@ -81,7 +82,7 @@ def public_names():
     yield from (f"profile {name}" for name in KEYS + SHIPPED)
     yield from (f"equalizer {name}" for name in sise.equalizer.names())
     yield from (f"bench {case.name}" for case in benchmark.CASES)
-    yield f"bench {ldpc_benchmark.NAME}"
+    yield from (f"bench {module.NAME}" for module in (ldpc_benchmark, link_benchmark))
     channels = _native.channel_names() + _native.watterson.names()
     yield from (f"channel {name}" for name in channels)
     for waveform in _native.serial_standards():
@@ -153,6 +154,35 @@ class Version2(Case):
             self.assertEqual(
                 Path("copy").read_bytes(), (self.folder / "message.txt").read_bytes()
             )
+
+    def test_the_audio_profiles_open_whole(self):
+        for profile in ("hf", "underwater", "room-fast"):
+            self.said(f"rx {self.folder / profile}.flac --profile {profile} -o copy")
+            self.assertEqual(
+                Path("copy").read_bytes(), (self.folder / "short.txt").read_bytes()
+            )
+
+    def test_logs_and_tables_keep_their_keys(self):
+        def records(path):
+            text = Path(path).read_text()
+            if path.suffix == ".jsonl":
+                return [json.loads(line) for line in text.splitlines()]
+            return [json.loads(text), *json.loads(text)["rows"]]
+
+        self.said(
+            f"rx {self.folder / 'flex.cu8'} --profile flex -o copy --log bursts.jsonl"
+        )
+        self.said(
+            f"tx {self.folder / 'short.txt'} -o x.wav --waveform ms110a --mode 1200S"
+        )
+        self.said("rx x.wav --waveform auto -o copy --log hf.jsonl")
+        self.command("hf --mode 4800S --channel fixed --bits 1 -o hf-tables.json")
+        for name in map(Path, ("bursts.jsonl", "hf.jsonl", "hf-tables.json")):
+            for old, new in zip(records(self.folder / name), records(name), strict=True):
+                for key, value in old.items():
+                    self.assertIs(type(new[key]), type(value), (name, key))
+                    if isinstance(value, str) or key == "version":
+                        self.assertEqual(new[key], value)
 
 
 class Layers(Case):
