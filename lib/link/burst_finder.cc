@@ -62,8 +62,8 @@ burst_finder::burst_finder(const link_profile& profile,
                            d_layout.preamble_shows_inversion,
                            *d_search);
         d_imitation = imitation_of(d_layout);
-        d_history +=
-            static_cast<std::int64_t>(d_verifier->before() + d_search->skipped());
+        d_history += static_cast<std::int64_t>(
+            d_verifier->before() + d_search->skipped() + steady_power::most_before);
     }
     if (d_formats.has_header()) {
         d_headers.emplace(d_formats);
@@ -142,6 +142,12 @@ void burst_finder::search()
     };
     while (d_searched + static_cast<std::int64_t>(d_search->block_size()) <=
            stream_end()) {
+        verify_until(d_searched + static_cast<std::int64_t>(d_search->block_size()));
+        if (const std::int64_t passed = unbroken_samples(); passed > 0) {
+            d_searched += passed;
+            settle(d_searched);
+            continue;
+        }
         sensor_streams block = copy(d_searched, d_search->block_size());
         clean_blindly(block, d_layout, true);
         for (const auto& found : d_search->scan(block)) {
@@ -155,11 +161,32 @@ void burst_finder::search()
         d_searched += static_cast<std::int64_t>(d_search->hop());
         settle(d_searched);
     }
+    verify_until(stream_end());
+}
+
+//! Those from d_searched on at which no burst can start, since the last one goes on.
+std::int64_t burst_finder::unbroken_samples() const
+{
+    if (!d_last || !d_last_power) {
+        return 0;
+    }
+    // A start shows in the power just before it, and over the preamble after it.
+    const auto before = static_cast<std::int64_t>(steady_power::most_before);
+    const auto extent = static_cast<std::int64_t>(d_search->extent());
+    const std::int64_t count = std::min(static_cast<std::int64_t>(d_search->hop()),
+                                        d_last->end - extent - d_searched);
+    const bool steady = count > 0 && d_searched - before > d_last->position &&
+                        d_last_power->holds(&d_streams[0][d_searched - before - d_base],
+                                            before + count + extent);
+    return steady ? count : 0;
+}
+
+void burst_finder::verify_until(std::int64_t end)
+{
     const auto needed = static_cast<std::int64_t>(
         d_verifier->length() - d_verifier->before() +
         (d_headers ? d_layout.cut_samples() - 2 * d_layout.preamble : 0));
-    for (;
-         !d_candidates.empty() && d_candidates.front().position + needed <= stream_end();
+    for (; !d_candidates.empty() && d_candidates.front().position + needed <= end;
          d_candidates.pop_front()) {
         verify(d_candidates.front());
     }
@@ -206,6 +233,12 @@ void burst_finder::verify(const sighting& best)
         position + std::llround(static_cast<double>(2 * geometry_of(burst).symbols) *
                                 (1 + found->fitted_stretch));
     d_last = d_pending.emplace_back(burst);
+    // Several sensors can receive a burst that adds no power to speak of.
+    d_last_power = d_streams.size() == 1
+                       ? steady_power::of(&d_streams[0][position - d_base],
+                                          d_layout.preamble,
+                                          d_layout.profile.guard)
+                       : std::nullopt;
 }
 
 //! With nothing known to search for, bursts are taken to follow on from the first sample.

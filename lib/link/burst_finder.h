@@ -2,6 +2,7 @@
 #pragma once
 
 #include "link/acquire/preamble_verifier.h"
+#include "link/acquire/steady_power.h"
 #include "link/header_reader.h"
 #include "tune/resampler.h"
 
@@ -21,7 +22,7 @@ struct found_burst {
 };
 
 //! Cuts the bursts out of endless streams, one from each sensor. It searches inside
-//! bursts too, since one may have been cut short.
+//! bursts too, since one may have been cut short, unless their power shows that none was.
 class burst_finder
 {
 public:
@@ -67,6 +68,8 @@ private:
     }
     double input_position(std::int64_t position) const;
     void search();
+    std::int64_t unbroken_samples() const;
+    void verify_until(std::int64_t end);
     void verify(const sighting& best);
     void expect_next();
     const burst_geometry& geometry_of(const sighting& burst) const
@@ -94,9 +97,10 @@ private:
     std::optional<sighting> d_best;
     std::deque<sighting> d_candidates; //!< each the best for a while
     std::optional<sighting> d_last;    //!< verified, at its first path
-    std::deque<sighting> d_pending;    //!< likewise, and not yet cut out
-    std::deque<double> d_gaps;         //!< in input samples
-    double d_end = HUGE_VAL;           //!< of the input, once it is known
+    std::optional<steady_power> d_last_power;
+    std::deque<sighting> d_pending; //!< likewise, and not yet cut out
+    std::deque<double> d_gaps;      //!< in input samples
+    double d_end = HUGE_VAL;        //!< of the input, once it is known
 };
 
 } // namespace gr::sise

@@ -39,6 +39,13 @@ foreach(file IN LISTS package_files)
     install(FILES ${file} DESTINATION ${GR_PYTHON_DIR}/gnuradio/sise/${folder})
 endforeach()
 
+# Where Python may not write its caches, it would compile these anew at each start.
+set(compile_python ${PYTHON_EXECUTABLE} -m compileall -q --invalidation-mode checked-hash)
+add_custom_target(bytecode ALL COMMAND ${compile_python} ${package_dir})
+list(JOIN compile_python " " command)
+install(CODE "cmake_path(APPEND CMAKE_INSTALL_PREFIX \"${GR_PYTHON_DIR}\" OUTPUT_VARIABLE modules)
+    execute_process(COMMAND ${command} \"\$ENV{DESTDIR}\${modules}/gnuradio/sise\")")
+
 # Other people's receivers, for the benchmark. Each is optional.
 function(add_peer name library)
     add_library(${name}_peer MODULE peers/${name}.cc)

@@ -46,6 +46,21 @@ class Effort(Case):
             self.assertLess(max(frame["iterations"] for frame in failed), 8)
             self.assertFalse(any("hurried" in frame for frame in failed))
 
+    def test_a_burst_is_found_inside_one_that_was_cut_short_or_is_weaker(self):
+        for trial in range(12):
+            _, first = self.heard(1, MILD, 25, offset=-0.03)
+            sent = payloads(1, self.rng)
+            burst = np.r_[np.zeros(176), transmit(sent[0])]
+            second = through(burst, MILD, 25, self.rng, offset=0.02)
+            start = 4200 + 431 * trial
+            if trial % 2:
+                heard = np.r_[first[:start], second]
+            else:
+                heard = np.r_[np.zeros(start), 2 * second]
+                heard[: len(first)] += first
+            good = receive(np.r_[np.zeros(300), heard])[0]
+            self.assertIn(sent[0], [frame["data"] for frame in good], trial)
+
     def test_symbols_come_only_if_they_are_asked_for(self):
         heard = self.heard(2, MILD, 12)[1]
         for symbols in (False, True):
