@@ -62,6 +62,17 @@ void fast_convolve(const cfloat* in,
     }
 }
 
+void convolve_symbols(const cfloat* in,
+                      const cfloat* taps,
+                      std::size_t length,
+                      std::size_t count,
+                      cfloat* out)
+{
+    const bool plain =
+        length % 2 == 0 && std::min(length, count) < 2 * least_for_transforms;
+    (plain ? simd::convolve_spaced : fast_convolve)(in, taps, length, count, out);
+}
+
 void fast_correlate(
     const cfloat* a, const cfloat* b, std::size_t count, std::size_t lags, cfloat* out)
 {

@@ -13,6 +13,13 @@ void fast_convolve(const cfloat* in,
                    std::size_t count,
                    cfloat* out);
 
+//! The same of symbols at two samples each, where every odd value of `in` is zero.
+void convolve_symbols(const cfloat* in,
+                      const cfloat* taps,
+                      std::size_t length,
+                      std::size_t count,
+                      cfloat* out);
+
 //! Its adjoint: out[k] = the sum over n of a[n] * conj(b[n - k]), for k below `lags`.
 void fast_correlate(
     const cfloat* a, const cfloat* b, std::size_t count, std::size_t lags, cfloat* out);

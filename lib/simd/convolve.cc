@@ -70,6 +70,52 @@ void convolve(const cfloat* in,
     }
 }
 
+// Each value stands in for the zero after it too, and meets an even and an odd tap at
+// once.
+void convolve_spaced(const cfloat* in,
+                     const cfloat* taps,
+                     std::size_t length,
+                     std::size_t count,
+                     cfloat* out)
+{
+    std::size_t n = 0;
+#if HWY_TARGET != HWY_SCALAR
+    constexpr std::size_t unroll = 4;
+    constexpr std::size_t step = unroll * width / 2;
+    const hn::Repartition<std::uint64_t, tag> wholes;
+    const vec signs = hn::OddEven(all(1.0F), all(-1.0F));
+    for (; n + step <= count; n += step) {
+        vec by_re[unroll];
+        vec by_im[unroll];
+        for (std::size_t j = 0; j < unroll; ++j) {
+            by_re[j] = by_im[j] = all(0.0F);
+        }
+        for (std::size_t k = 0; k < length; k += 2) {
+            const vec pair =
+                hn::LoadDup128(tag(), reinterpret_cast<const float*>(taps + k));
+            const auto* from = reinterpret_cast<const float*>(in + n - k);
+            for (std::size_t j = 0; j < unroll; ++j) {
+                const vec values = hn::BitCast(
+                    tag(), hn::DupEven(hn::BitCast(wholes, load(from + j * width))));
+                by_re[j] = hn::MulAdd(hn::DupEven(pair), values, by_re[j]);
+                by_im[j] = hn::MulAdd(hn::DupOdd(pair), values, by_im[j]);
+            }
+        }
+        for (std::size_t j = 0; j < unroll; ++j) {
+            store(hn::MulAdd(hn::Reverse2(tag(), by_im[j]), signs, by_re[j]),
+                  reinterpret_cast<float*>(out + n) + j * width);
+        }
+    }
+#endif
+    for (; n < count; ++n) {
+        cfloat sum = 0;
+        for (std::size_t k = n % 2; k < length; k += 2) {
+            sum += taps[k] * *(in + n - k);
+        }
+        out[n] = sum;
+    }
+}
+
 void correlate(const cfloat* a,
                const cfloat* b,
                std::size_t count,
@@ -242,6 +288,7 @@ HWY_AFTER_NAMESPACE();
 namespace gr::sise::simd {
 
 HWY_EXPORT(convolve);
+HWY_EXPORT(convolve_spaced);
 HWY_EXPORT(correlate);
 
 HWY_EXPORT(interpolate);
@@ -252,6 +299,15 @@ HWY_EXPORT(take_off);
 void make_phasors(double phase, double step, std::size_t count, cfloat* out)
 {
     HWY_DYNAMIC_DISPATCH(make_phasors)(phase, step, count, out);
+}
+
+void convolve_spaced(const cfloat* in,
+                     const cfloat* taps,
+                     std::size_t length,
+                     std::size_t count,
+                     cfloat* out)
+{
+    HWY_DYNAMIC_DISPATCH(convolve_spaced)(in, taps, length, count, out);
 }
 
 std::complex<double> sum_of(const cfloat* values, std::size_t count)

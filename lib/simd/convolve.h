@@ -15,6 +15,13 @@ void convolve(const cfloat* in,
               std::size_t count,
               cfloat* out);
 
+//! The same at half the cost, for an even length, where every odd value of `in` is zero.
+void convolve_spaced(const cfloat* in,
+                     const cfloat* taps,
+                     std::size_t length,
+                     std::size_t count,
+                     cfloat* out);
+
 /*!
  * out[k] = the sum over i of a[i] * conj(b[i + k * step]), for k below `lags`.
  * (One VOLK inner product for each lag waits on its own sum, and takes eight times as

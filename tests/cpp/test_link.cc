@@ -30,6 +30,24 @@ TEST(LinkKernels, MatchPlainLoops)
     }
     EXPECT_LT(energy(correlated.data(), correlated.size()), 1e-6);
 
+    waveform spaced = a;
+    for (std::size_t n = 1; n < spaced.size(); n += 2) {
+        spaced[n] = 0;
+    }
+    waveform halved(convolved.size());
+    simd::convolve(&spaced[20], b.data(), 14, convolved.size(), convolved.data());
+    simd::convolve_spaced(&spaced[20], b.data(), 14, halved.size(), halved.data());
+    subtract_from(halved, convolved);
+    EXPECT_LT(energy(halved.data(), halved.size()), 1e-8);
+
+    waveform turns(999);
+    simd::make_phasors(0.3, -0.021, turns.size(), turns.data());
+    for (std::size_t n = 0; n < turns.size(); ++n) {
+        EXPECT_LT(std::abs(turns[n] -
+                           cfloat(std::polar(1.0, 0.3 - 0.021 * static_cast<double>(n)))),
+                  1e-6);
+    }
+
     waveform moved = a;
     const auto sum = std::accumulate(a.begin(), a.end(), cfloat());
     EXPECT_LT(std::abs(cfloat(simd::sum_of(a.data(), a.size())) - sum), 1e-4);

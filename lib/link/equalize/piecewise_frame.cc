@@ -259,7 +259,7 @@ void piecewise_frame::load_piece(std::size_t index,
     }
     for (std::size_t p = 0; p < samples.size(); ++p) {
         waveform& own = samples[p];
-        fast_convolve(
+        convolve_symbols(
             &symbols[length], path.taps[p].data(), length, own.size(), own.data());
         volk_32fc_x2_add_32fc(
             own.data(), own.data(), &residual[p][2 * first + path.delay], own.size());

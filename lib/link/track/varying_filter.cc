@@ -25,20 +25,40 @@ void each_knot(const varying_filter& filter, Visit visit)
     }
 }
 
+void convolve_from(const cfloat* in,
+                   std::ptrdiff_t first,
+                   const cfloat* taps,
+                   std::size_t length,
+                   std::size_t count,
+                   cfloat* out)
+{
+    (first % 2 == 0 ? convolve_symbols
+                    : fast_convolve)(in + first, taps, length, count, out);
+}
+
 } // namespace
 
 void varying_filter::apply(const tap_table& taps, const cfloat* in, waveform& out) const
 {
     if (taps.size() == 1) {
         out.resize(samples);
-        fast_convolve(in - begin, &taps[0][begin], end - begin, samples, out.data());
+        convolve_from(in,
+                      -static_cast<std::ptrdiff_t>(begin),
+                      &taps[0][begin],
+                      end - begin,
+                      samples,
+                      out.data());
         return;
     }
     out.assign(samples, 0.0F);
     waveform part(2 * spacing);
     each_knot(*this, [&](auto b, auto first, auto count, const float* shares) {
-        fast_convolve(
-            in + first - begin, &taps[b][begin], end - begin, count, part.data());
+        convolve_from(in,
+                      static_cast<std::ptrdiff_t>(first - begin),
+                      &taps[b][begin],
+                      end - begin,
+                      count,
+                      part.data());
         for (std::size_t i = 0; i < count; ++i) {
             out[first + i] += shares[i] * part[i];
         }

@@ -10,7 +10,7 @@ namespace gr::sise {
 struct varying_filter {
     std::size_t knots() const { return (samples + spacing - 1) / spacing + 1; }
 
-    //! Reads end - 1 values before `in`.
+    //! \param in symbols with zeros between them. It reads end - 1 values before.
     void apply(const tap_table& taps, const cfloat* in, waveform& out) const;
 
     //! Its adjoint: how `weighted` correlates with `in` at each knot and delay.
