@@ -238,6 +238,7 @@ def link_title(options: argparse.Namespace) -> str:
 
 def progress_bar(total: Optional[int], unit: str) -> "tqdm[NoReturn]":
     """On standard error, if that is a terminal."""
+    tqdm.set_lock(threading.RLock())  # its own would import multiprocessing
     return tqdm(
         total=total,
         unit=f" {unit}",

@@ -201,6 +201,9 @@ def run(options: argparse.Namespace) -> int:
     def take(facts: Json, payload: bytes) -> None:
         by_sensor.add(facts)
         results.add(facts, payload)
+        # The survey serves the picture, a comparison of sensors, and advice if all fails.
+        if facts["fate"] in DELIVERED and not options.plot and len(source.sensors) == 1:
+            source.sensors[0].survey.counts_only = True
 
     listener = Listener(options, source, take)
     failure: Optional[Exception] = None

@@ -6,8 +6,6 @@ import collections
 import itertools
 from pathlib import Path
 
-import numpy as np
-
 from .._link.transfer import Assembler
 from .._monitor.fates import DECODED, GARBAGE_ERROR_RATE, LEAST_ERROR_RATE, is_garbage
 from .._types import Json
@@ -33,7 +31,7 @@ class Tally:
         self._sent_as: collections.Counter[str] = collections.Counter()
         self._advised: collections.Counter[str] = collections.Counter()
         self._worst_error_rate = 0.0
-        self._sums = np.zeros(4)
+        self._sums = [0.0] * 4
 
     def add(self, facts: Json) -> None:
         """Count a burst."""
@@ -53,11 +51,11 @@ class Tally:
             ] += 1
         self._worst_error_rate = max(self._worst_error_rate, facts.get("error_rate", 0))
         keys = ("snr_db", "carrier_offset", "iterations", "error_rate")
-        self._sums += [facts.get(key, 0) for key in keys]
+        self._sums = [total + facts.get(key, 0) for total, key in zip(self._sums, keys)]
 
     def describe(self, band: Band) -> str:
         """For the summary."""
-        snr_db, offset, iterations, _ = self._sums / self.bursts
+        snr_db, offset, iterations, _ = (total / self.bursts for total in self._sums)
         hertz = f" ({round(offset * band.plan.symbol_rate)} Hz)" * band.in_hertz
         kinds = self._sent_as
         sent_as = (

@@ -32,6 +32,8 @@ class Survey:
         self.at_peak = 0
         """Numbers that reach it, of either sign. Many do only if they were clipped."""
         self.segments = 0
+        self.counts_only = False
+        """Once set, only `samples` is kept up."""
         self._stretch: Array = np.zeros(STRETCH, np.float32 if real else np.complex64)
         self.loudest = self._stretch[:0]
         self._held = 0
@@ -40,6 +42,9 @@ class Survey:
 
     def add(self, samples: Array) -> None:
         """Call finish() after the last."""
+        if self.counts_only:
+            self.samples += len(samples)
+            return
         while len(samples):
             count = min(len(samples), STRETCH - self._held)
             self._stretch[self._held : self._held + count] = samples[:count]
