@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "simd/convolve.h"
+#include "simd/levels.h"
 
 #include <volk/volk.h>
 

@@ -5,6 +5,8 @@ add_library(sise-simd OBJECT
     convolve.cc
     feedback.cc
     filter.cc
+    interpolate.cc
+    levels.cc
     parity_checks.cc
     peak.cc
     segments.cc

@@ -29,6 +29,23 @@ HWY_INLINE vec load(const float* from) { return hn::LoadU(tag(), from); }
 HWY_INLINE void store(vec value, float* to) { hn::StoreU(value, tag(), to); }
 HWY_INLINE float total(vec value) { return hn::GetLane(hn::SumOfLanes(tag(), value)); }
 
+#if HWY_TARGET != HWY_SCALAR
+//! Of the complex numbers that a vector holds.
+template <typename Tag>
+HWY_INLINE cfloat complex_total(Tag whole, hn::Vec<Tag> values)
+{
+    if constexpr (hn::MaxLanes(Tag()) > 2) {
+        const hn::Half<Tag> half;
+        return complex_total(half,
+                             hn::LowerHalf(half, values) + hn::UpperHalf(half, values));
+    } else {
+        cfloat sum;
+        hn::StoreU(values, whole, reinterpret_cast<float*>(&sum));
+        return sum;
+    }
+}
+#endif
+
 //! For arrays without slack: lanes from `count` on are zero, and are not read.
 HWY_INLINE vec load_first(const float* from, std::size_t count)
 {

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "model/waveform.h"
-#include "simd/convolve.h"
+#include "simd/interpolate.h"
 
 #include <gnuradio/sise/api.h>
 

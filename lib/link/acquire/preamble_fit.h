@@ -3,7 +3,7 @@
 
 #include "link/acquire/preamble_solver.h"
 #include "link/clean/matrix_filter.h"
-#include "simd/convolve.h"
+#include "simd/interpolate.h"
 
 namespace gr::sise {
 

@@ -2,6 +2,7 @@
 #include "link/track/synchronizer.h"
 
 #include "model/statistics.h"
+#include "simd/convolve.h"
 #include "tune/resampler.h"
 
 #include <numeric>

@@ -3,7 +3,7 @@
 
 #include "link/track/gain_steps.h"
 #include "link/track/track_smoother.h"
-#include "simd/convolve.h"
+#include "simd/interpolate.h"
 
 namespace gr::sise {
 
