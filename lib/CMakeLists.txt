@@ -65,9 +65,9 @@ set(kernel_sources
     link/acquire/preamble_search.cc
     link/acquire/preamble_solver.cc
     link/acquire/preamble_verifier.cc
+    link/acquire/pilot_check.cc
     link/acquire/pilot_search.cc
     link/acquire/predictability.cc
-    link/acquire/steady_power.cc
     link/acquire/stretch_scan.cc
     link/acquire/trained_packet.cc
     link/acquire/training_matrix.cc

@@ -62,11 +62,15 @@ burst_finder::burst_finder(const link_profile& profile,
                            d_layout.preamble_shows_inversion,
                            *d_search);
         d_imitation = imitation_of(d_layout);
-        d_history += static_cast<std::int64_t>(
-            d_verifier->before() + d_search->skipped() + steady_power::most_before);
+        d_history +=
+            static_cast<std::int64_t>(d_verifier->before() + d_search->skipped());
     }
     if (d_formats.has_header()) {
         d_headers.emplace(d_formats);
+    } else if (sensors == 1) { // several can receive a burst under a far stronger one
+        d_pilots.emplace(
+            waveform(d_layout.known.data(), d_layout.known.data() + d_layout.symbols),
+            d_layout.preamble);
     }
     // Silence before the stream lets us recognize a preamble that its start cuts into.
     d_origin = d_history + static_cast<std::int64_t>(d_layout.window_samples() +
@@ -167,18 +171,19 @@ void burst_finder::search()
 //! Those from d_searched on at which no burst can start, since the last one goes on.
 std::int64_t burst_finder::unbroken_samples() const
 {
-    if (!d_last || !d_last_power) {
+    if (!d_pilots || !d_last || d_searched <= d_last->position) {
         return 0;
     }
-    // A start shows in the power just before it, and over the preamble after it.
-    const auto before = static_cast<std::int64_t>(steady_power::most_before);
-    const auto extent = static_cast<std::int64_t>(d_search->extent());
-    const std::int64_t count = std::min(static_cast<std::int64_t>(d_search->hop()),
-                                        d_last->end - extent - d_searched);
-    const bool steady = count > 0 && d_searched - before > d_last->position &&
-                        d_last_power->holds(&d_streams[0][d_searched - before - d_base],
-                                            before + count + extent);
-    return steady ? count : 0;
+    const auto begin = static_cast<std::size_t>(d_searched - d_last->position);
+    const std::size_t until =
+        d_pilots->unbroken_until({ &d_streams[0][d_searched - d_base],
+                                   begin,
+                                   begin + d_search->block_size(),
+                                   d_last->frequency,
+                                   d_last->inverted });
+    // A start scores from this far before it.
+    const std::size_t early = d_search->delays() + d_search->ambiguity();
+    return static_cast<std::int64_t>(until - begin) - static_cast<std::int64_t>(early);
 }
 
 void burst_finder::verify_until(std::int64_t end)
@@ -233,12 +238,6 @@ void burst_finder::verify(const sighting& best)
         position + std::llround(static_cast<double>(2 * geometry_of(burst).symbols) *
                                 (1 + found->fitted_stretch));
     d_last = d_pending.emplace_back(burst);
-    // Several sensors can receive a burst that adds no power to speak of.
-    d_last_power = d_streams.size() == 1
-                       ? steady_power::of(&d_streams[0][position - d_base],
-                                          d_layout.preamble,
-                                          d_layout.profile.guard)
-                       : std::nullopt;
 }
 
 //! With nothing known to search for, bursts are taken to follow on from the first sample.

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "link/acquire/pilot_check.h"
 #include "link/acquire/preamble_verifier.h"
-#include "link/acquire/steady_power.h"
 #include "link/header_reader.h"
 #include "tune/resampler.h"
 
@@ -22,7 +22,7 @@ struct found_burst {
 };
 
 //! Cuts the bursts out of endless streams, one from each sensor. It searches inside
-//! bursts too, since one may have been cut short, unless their power shows that none was.
+//! bursts too, since one may have been cut short, unless their pilots show that none was.
 class burst_finder
 {
 public:
@@ -85,6 +85,7 @@ private:
     const burst_layout& d_layout; //!< of the opening
     std::optional<header_reader> d_headers;
     std::vector<resampler> d_filters;
+    std::optional<pilot_check> d_pilots;
     std::optional<preamble_search> d_search;
     std::optional<preamble_verifier> d_verifier;
     double d_imitation = 0; //!< the share of a preamble that a burst's inside can explain
@@ -97,10 +98,9 @@ private:
     std::optional<sighting> d_best;
     std::deque<sighting> d_candidates; //!< each the best for a while
     std::optional<sighting> d_last;    //!< verified, at its first path
-    std::optional<steady_power> d_last_power;
-    std::deque<sighting> d_pending; //!< likewise, and not yet cut out
-    std::deque<double> d_gaps;      //!< in input samples
-    double d_end = HUGE_VAL;        //!< of the input, once it is known
+    std::deque<sighting> d_pending;    //!< likewise, and not yet cut out
+    std::deque<double> d_gaps;         //!< in input samples
+    double d_end = HUGE_VAL;           //!< of the input, once it is known
 };
 
 } // namespace gr::sise

@@ -53,7 +53,7 @@ public:
     //! is taken out of the frequency.
     double misfit(const sensor_streams& samples, double frequency, double more) const;
 
-    //! As fit(), for the taps alone.
+    //! As fit(), for the taps and the frequency's variance alone.
     acquisition fit_taps(const sensor_streams& samples, double frequency) const;
 
     /*!

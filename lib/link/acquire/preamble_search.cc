@@ -77,12 +77,10 @@ preamble_search::preamble_search(const burst_geometry& burst,
                                 : 2),
       d_window_groups((d_longest + shape_reach) / d_group + 2),
       d_fft(block_for(extent()), false),
-
       d_groups((d_fft.size() - extent()) / d_group),
       d_noise_score(energy(d_shape.data(), d_shape.size()) *
                     std::pow(static_cast<double>(d_fft.size()), 2) / burst.noise_share),
       d_boxcar(spectrum_of(waveform(d_shape.size(), 1.0F))),
-
       d_running(2 * d_fft.size() / d_group)
 {
     // What lies at half the symbol rate can vanish from every second delay. That is much

@@ -73,7 +73,6 @@ private:
     waveform spectrum_of(const waveform& samples);
     bool load(const waveform& block, sensor& to);
 
-
     std::size_t d_skipped; //!< symbols of the preamble before those that are used
     std::size_t d_symbols;
     bool d_periodic;       //!< they are predictable
@@ -84,7 +83,6 @@ private:
     std::size_t d_group; //!< delays that are summed and then treated as one
     std::size_t d_window_groups;
     fft d_fft;
-
     std::size_t d_groups;
     double d_noise_score; //!< of one delay, in noise of unit power
     std::vector<carrier> d_carriers;

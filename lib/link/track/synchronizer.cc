@@ -15,7 +15,7 @@ namespace {
 constexpr std::array<double, 8> walks{ 0, 6e-8, 1e-6, 1.6e-5, 2e-4, 3e-3, 4e-2, 0.5 };
 //! Timing is measured by a slope, which holds over a fraction of a symbol only.
 constexpr std::size_t timing_walks = 5;
-constexpr std::size_t coarse_walks = 3;
+constexpr std::size_t coarse_stride = 3;
 //! A walk must be this much likelier than none, in nats.
 constexpr double wander_odds = 5;
 //! From this information on, a block's phase is read as an angle. Below it, noise could
@@ -97,7 +97,6 @@ synchronizer::synchronizer(const burst_geometry& burst)
                static_cast<std::size_t>(2 * most_stretch *
                                         static_cast<double>(burst.model_samples()))),
       d_interpolator(fine_interpolator()),
-
       d_rotor(burst.model_samples())
 {
 }
@@ -334,8 +333,8 @@ void synchronizer::update(const sensor_streams& samples,
             inner(residual.data(), weighted.data(), count) / (total + 1e-30F);
     }
     d_wanders = false;
-    update_phase(matches, phase_information, coarse ? coarse_walks : 1);
-    update_timing(lateness, timing_information, coarse ? coarse_walks : 1);
+    update_phase(matches, phase_information, coarse ? coarse_stride : 1);
+    update_timing(lateness, timing_information, coarse ? coarse_stride : 1);
     align();
 }
 
