@@ -92,5 +92,5 @@ documentation: |-
 
   Profile: default, fast, long, flex, room, room-fast, hf, underwater, a YAML file's path in quotes, or a Link Profile variable's id. Both ends need the same.
   Symbols: without them the stream outputs stay empty, which saves time.
-  Live source: gives up sooner on bursts while others back up. Automatic does behind a radio, a sound card, a UDP source or a throttle.
+  Live source: gives up sooner on bursts while others back up. Automatic does behind a radio, a sound card or a UDP source.
 file_format: 1

@@ -98,7 +98,7 @@ documentation: |-
   Samples a symbol: of the input, whole or not; 0 takes the profile's.
   Sample rate: in Hz, for rx_time and carrier_offset_hz when the stream has no rx_rate tag.
   Sensors: 1 to 8 antennas or microphones on one sample clock, each with an input. They are combined so as to null interference, and may differ in level or be dead. Tags are read from the first, and with several, each report has sensor_snr_db.
-  Live source: gives up sooner on bursts while others back up. Automatic does behind a radio, a sound card, a UDP source or a throttle.
+  Live source: gives up sooner on bursts while others back up. Automatic does behind a radio, a sound card or a UDP source.
 
   It is written in Python, so a C++ flowgraph cannot have it. A Burst Detector that reports cut bursts and a Burst Decoder do the same there.
 file_format: 1

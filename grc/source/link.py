@@ -136,7 +136,7 @@ _LIVE = Parameter(
     {"None": "Automatic", "True": "Yes", "False": "No"},
     help=(
         "gives up sooner on bursts while others back up. Automatic does behind a radio, a"
-        " sound card, a UDP source or a throttle."
+        " sound card or a UDP source."
     ),
 )
 

@@ -48,6 +48,7 @@ public:
         }
     }
 
+    std::uint64_t packets() const override { return d_good + d_failed; }
     std::uint64_t good() const override { return d_good; }
     std::uint64_t failed() const override { return d_failed; }
 

@@ -28,8 +28,8 @@ bool is_live(const gr::block& block)
         return type.find(word) != std::string_view::npos;
     };
     const auto sources = { "uhd", "soapy", "audio", "iio", "udp" };
-    return has("throttle") || (block.detail()->ninputs() == 0 &&
-                               std::any_of(sources.begin(), sources.end(), has));
+    return block.detail()->ninputs() == 0 &&
+           std::any_of(sources.begin(), sources.end(), has);
 }
 
 } // namespace

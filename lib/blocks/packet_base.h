@@ -46,7 +46,7 @@ protected:
 
     std::size_t workers() const { return d_pool.size(); }
 
-    //! Whether a radio, a sound card, a UDP source or a throttle lies upstream.
+    //! Whether a radio, a sound card or a UDP source lies upstream.
     bool has_live_source() const { return d_has_live_source; }
 
     //! For process(): the items of input 0 that wait behind the packets in hand.

@@ -86,7 +86,7 @@ void packet_source::forecast(int /*noutput_items*/, gr_vector_int& required)
 void packet_source::read_inputs(const gr_vector_int& available,
                                 gr_vector_const_void_star items)
 {
-    int count = neighbour_packet; // so that a packet need not wait long
+    int count = 16384; // so that a packet need not wait long
     std::optional<int> tagged;
     for (int port = static_cast<int>(items.size()); port-- > 0;) {
         if (d_input_ended[port]) {

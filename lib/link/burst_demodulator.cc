@@ -89,7 +89,6 @@ void burst_demodulator::limit_taps(std::size_t taps)
 
 bool burst_demodulator::gives_up(int iteration, const iteration_report& report)
 {
-
     if (d_plain) {
         return iteration * plain_ratio >=
                d_layout.profile.format.code.core().iterations();
@@ -143,12 +142,16 @@ void burst_demodulator::run(const cut_burst& burst,
     if (attempt_plainly(burst, inverted, result)) {
         return;
     }
+    attempt_fully(burst, inverted, result);
+    result.hurried = d_hurried && !result.crc_ok.value_or(false);
+}
+
+void burst_demodulator::attempt_fully(const cut_burst& burst,
+                                      bool inverted,
+                                      demodulated_burst& result)
+{
     d_least_code_match = -HUGE_VAL;
     attempt(burst, inverted, result);
-    if (d_hurried) {
-        result.hurried = !result.good;
-        return;
-    }
     // Power alone cannot tell a station that begins from a change in the channel.
     if (burst.sensors > 1 && d_layout.is_scrambled() && !result.crc_ok.value_or(true)) {
         const double match = d_code_match;
@@ -170,7 +173,7 @@ void burst_demodulator::run(const cut_burst& burst,
     // with some codes, a codeword's inversion is one too.
     d_least_code_match = std::max(first_match / 2, significant_match);
     demodulated_burst other;
-    attempt(burst, !expect_inverted, other);
+    attempt(burst, !inverted, other);
     if (other.crc_ok.value_or(false) ||
         d_code_match > std::max(first_match, 0.0) + significant_match) {
         result = std::move(other);
@@ -195,7 +198,7 @@ bool burst_demodulator::attempt_plainly(const cut_burst& burst,
                                         bool inverted,
                                         demodulated_burst& result)
 {
-    if (d_layout.preamble == 0 ||
+    if (d_layout.preamble == 0 || !d_layout.profile.options.early_stop ||
         d_layout.profile.format.code.crc().bits < least_plain_crc) {
         return false;
     }

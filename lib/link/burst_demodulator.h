@@ -76,6 +76,7 @@ private:
     cut_burst oriented(cut_burst burst, bool inverted);
     bool
     attempt_plainly(const cut_burst& burst, bool inverted, demodulated_burst& result);
+    void attempt_fully(const cut_burst& burst, bool inverted, demodulated_burst& result);
     void attempt(const cut_burst& burst, bool inverted, demodulated_burst& result);
     void describe(const received_message& message, demodulated_burst& result) const;
     void load_frame();
@@ -98,7 +99,7 @@ private:
     waveform d_conjugates;
     burst_request d_request;
     bool d_hurried = false;
-    bool d_plain = false;          //!< this attempt estimates nothing anew
+    bool d_plain = false; //!< this attempt keeps its channel from iteration to iteration
     double d_code_match = 0;       //!< of this attempt's first iteration
     double d_least_code_match = 0; //!< that makes it worth a second
 };

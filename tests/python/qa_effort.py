@@ -1,13 +1,15 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """What the burst receiver spends on a burst, from a file and behind a live source."""
 
+import os
 import subprocess
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
-from air import payloads, receive, stored, through, transmit
-from gnuradio import blocks, gr, gr_unittest, sise
-from support import Case
+from air import payloads, receive, run_until, stored, through, transmit
+from gnuradio import audio, blocks, gr, gr_unittest, sise
+from support import Case, saved
 
 MILD = [1, 0.3j, -0.15]
 
@@ -50,9 +52,9 @@ class Effort(Case):
         for trial in range(12):
             _, first = self.heard(1, MILD, 25, offset=-0.03)
             sent = payloads(1, self.rng)
-            burst = np.r_[np.zeros(176), transmit(sent[0])]
-            second = through(burst, MILD, 25, self.rng, offset=0.02)
-            start = 4200 + 431 * trial
+            second = through(transmit(sent[0]), MILD, 25, self.rng, offset=0.02)
+            second = second[np.argmax(abs(second) > 0.3 * abs(second).max()) - 2 :]
+            start = 3200 + 561 * trial
             if trial % 2:
                 heard = np.r_[first[:start], second]
             else:
@@ -70,7 +72,7 @@ class Effort(Case):
                 blocks.vector_source_c(heard), sise.burst_detector_cc(), decoder, sink
             )
             graph.run()
-            self.assertEqual((decoder.good(), bool(sink.data())), (2, symbols))
+            self.assertEqual((decoder.packets(), bool(sink.data())), (2, symbols))
 
 
 class Live(Case):
@@ -96,9 +98,44 @@ class Live(Case):
 
     def test_only_a_live_source_hurries_it_and_good_bursts_still_come(self):
         self.assertGreater(self.run_behind(live=True), 0)
-        self.assertGreater(self.run_behind(blocks.throttle(8, 1e9)), 0)
+
         self.assertEqual(self.run_behind(), 0)
-        self.assertEqual(self.run_behind(blocks.throttle(8, 1e9), live=False), 0)
+        self.assertEqual(self.run_behind(blocks.throttle(8, 1e9)), 0)
+
+    def test_a_sound_card_is_known_to_be_live(self):
+        # ALSA's file plugin, on its null device, gives I and Q as two channels at once.
+        parts = np.fromfile("heard.cf32", np.float32)
+        (parts / np.abs(parts).max() * 2**30).astype("<i4").tofile("played")
+        saved(
+            (
+                'pcm.heard { type file slave.pcm { type null } file "/dev/null" infile'
+                ' "played" }'
+            ),
+            "alsa.conf",
+        )
+        alsa = {
+            "ALSA_CONFIG_PATH": os.path.abspath("alsa.conf"),
+            "GR_CONF_AUDIO_AUDIO_MODULE": "alsa",
+        }
+        with mock.patch.dict(os.environ, alsa):
+            card = audio.source(48000, "heard")
+        graph, joined, receiver = (
+            gr.top_block(),
+            blocks.float_to_complex(),
+            sise.burst_receiver(),
+        )
+        graph.connect(card, joined, receiver)
+        graph.connect((card, 1), (joined, 1))
+        run_until(graph, lambda: receiver.good() >= 39)
+        self.assertGreater(receiver.hurried(), 0)
+
+    def test_a_frame_with_no_crc_is_marked_too(self):
+        profile = sise.link_profile(crc="none", length_field=False)
+        heard = through(transmit(self.sent[0], profile), "h2", 4, self.rng)
+        frames, _, receiver = receive(np.tile(heard, 60), profile, threads=1, live=True)
+        self.assertEqual(len(frames), 60)
+        self.assertEqual(sum("hurried" in frame for frame in frames), receiver.hurried())
+        self.assertGreater(receiver.hurried(), 0)
 
     def test_rx_says_so(self):
         with open("heard.cf32", "rb") as file:

@@ -26,7 +26,7 @@ public:
      * \param threads that share the bursts already waiting; 0 for one on each core
      * \param symbols if false, they are not worked out, and the stream outputs stay empty
      * \param live whether to give up sooner on bursts while others back up. By default it
-     *        does behind a radio, a sound card, a UDP source or a throttle.
+     *        does behind a radio, a sound card or a UDP source.
      */
     static sptr make(const link_profile& profile = {},
                      std::size_t threads = 1,
@@ -36,7 +36,7 @@ public:
 
     virtual std::uint64_t good() const = 0;
     virtual std::uint64_t failed() const = 0;
-    //! Those of the failed that were given up to keep up with a live source.
+    //! Frames that were given up to keep up with a live source.
     virtual std::uint64_t hurried() const = 0;
 };
 

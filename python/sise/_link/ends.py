@@ -58,7 +58,7 @@ class burst_receiver(gr.hier_block2):
     `samples_per_symbol` need not be whole, and 0 takes the profile's. `sample_rate` is
     in Hz, for streams without `rx_rate` tags. There is an input for each of `sensors`,
     all on one clock. If `live`, it gives up sooner on bursts while others back up; with
-    None it does behind a radio, a sound card, a UDP source or a throttle.
+    None it does behind a radio, a sound card or a UDP source.
     """
 
     def __init__(
@@ -106,7 +106,7 @@ class burst_receiver(gr.hier_block2):
         return self._decoder.failed()
 
     def hurried(self) -> int:
-        """Those of the failed that were given up to keep up with a live source."""
+        """Frames that were given up to keep up with a live source."""
         return self._decoder.hurried()
 
     def dropped(self) -> int:

@@ -215,7 +215,7 @@ void bind_link(py::module_& module)
 Out: equalized symbols, optionally the same before equalization, and the message ports
 pdus, failed, cut and taps. Without `symbols` the stream outputs stay empty.
 live: whether to give up sooner on bursts while others back up. With None it does behind a
-radio, a sound card, a UDP source or a throttle.)")
+radio, a sound card or a UDP source.)")
         .def(py::init([](py::handle settings,
                          long long threads,
                          const std::string& tag,
@@ -234,7 +234,7 @@ radio, a sound card, a UDP source or a throttle.)")
              "live"_a = py::none())
         .def("hurried",
              &burst_decoder_cc::hurried,
-             "Failed frames that were given up to keep up.")
+             "Frames that were given up to keep up.")
         .def("good", &burst_decoder_cc::good, "Frames delivered so far.")
         .def("failed", &burst_decoder_cc::failed, "Frames that failed their CRC.");
 }
