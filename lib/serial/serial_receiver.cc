@@ -36,6 +36,7 @@ std::vector<const serial_standard*> chosen_standards(const serial_options& optio
         refuse("a mode needs its waveform, one of ", join(names), ", and not auto");
     }
     std::vector<const serial_standard*> standards;
+    standards.reserve(names.size());
     for (const std::string& name : names) {
         standards.push_back(&find_standard(name));
     }

@@ -158,7 +158,8 @@ def _listen(options: argparse.Namespace, source: Input, results: _Transmissions)
     sink = PduSink(results.add)
     listener = _HfListener(options, source, sink)
     duration = math.inf if options.duration is None else options.duration
-    deadline, stopped = time.monotonic() + duration, False
+    deadline: float = time.monotonic() + duration
+    stopped = False
     heartbeat = Heartbeat(source.device) if source.device else None
     failure: Optional[DeviceError] = None
     guarded = [*source.sources, *source.surveyors, sink]
