@@ -105,11 +105,15 @@ class PduSink(gr.basic_block, Guarded):
     def __init__(self, take: Callable[[Json, bytes], None]) -> None:
         gr.basic_block.__init__(self, "pdu_sink", None, None)
         self._take = take
+        self._called = False
         self.message_port_register_in(pmt.intern("pdus"))
         self.set_msg_handler(pmt.intern("pdus"), self.handle)
 
     def handle(self, pdu: Any) -> None:
         """Called by the scheduler."""
+        if not self._called:
+            self._called = True
+            _native.keep_thread_state()
         try:
             self._take(_native.facts_of(pdu), _native.payload_of(pdu))
         except Exception as error:

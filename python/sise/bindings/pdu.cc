@@ -56,6 +56,9 @@ void bind_pdus(py::module_& module)
         }
         return facts;
     });
+        // For a block's thread. Otherwise pybind11 makes Python a new state for each call,
+    // and that maps and unmaps memory. The state lasts as long as the process.
+    module.def("keep_thread_state", [] { py::gil_scoped_acquire().inc_ref(); });
     module.def("payload_of", [](const pmt::pmt_t& pdu) {
         const auto bytes = pmt::u8vector_elements(pmt::cdr(pdu));
         return py::bytes(std::string(bytes.begin(), bytes.end()));
