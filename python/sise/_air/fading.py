@@ -2,7 +2,7 @@
 """Watterson's channel on audio."""
 
 import numpy as np
-from gnuradio import blocks, fft, filter, gr
+from gnuradio import gr
 
 from .. import _native
 from .._types import Array
@@ -15,6 +15,8 @@ _LEAST_REACH, _MOST_REACH = 128, 8192  # in samples
 
 def analytic_taps(sample_rate: float) -> Array:
     """They give real samples their imaginary part, half their length later."""
+    from gnuradio import fft, filter  # slow to import, as blocks is
+
     reach = min(max(round(_HILBERT_REACH * sample_rate), _LEAST_REACH), _MOST_REACH)
     taps = 1j * np.array(filter.firdes.hilbert(2 * reach + 1, fft.window.WIN_BLACKMAN))
     taps[reach] = 1
@@ -31,6 +33,8 @@ class watterson_channel_ff(gr.hier_block2):
     def __init__(
         self, conditions: str, sample_rate: float, noise_var: float = 0, seed: int = 1
     ) -> None:
+        from gnuradio import blocks, filter
+
         audio = gr.io_signature(1, 1, gr.sizeof_float)
         super().__init__("watterson_channel_ff", audio, audio)
         self._paths = _native.watterson_channel_cc(conditions, sample_rate, 0, seed)

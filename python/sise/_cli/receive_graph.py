@@ -9,7 +9,7 @@ import threading
 import time
 from typing import Any, Callable, Optional
 
-from gnuradio import blocks, gr
+from gnuradio import gr
 
 from .. import _native
 from .._link.ends import burst_receiver
@@ -138,6 +138,8 @@ class Listener(gr.top_block):
         self, branch: _Branch, ports: list[tuple[Any, int]], real: bool
     ) -> list[tuple[Any, int]]:
         """One for all sensors. Cut off at unequal places, they would block the device."""
+        from gnuradio import blocks  # slow to import
+
         valve = blocks.copy(gr.sizeof_float if real else gr.sizeof_gr_complex)
         valve.set_tag_propagation_policy(gr.TPP_ONE_TO_ONE)
         self._valves[branch] = valve

@@ -8,7 +8,7 @@ import sys
 import time
 from typing import IO, Any, Optional
 
-from gnuradio import blocks, gr
+from gnuradio import gr
 from tqdm import tqdm
 
 from .. import _native
@@ -121,6 +121,8 @@ class _HfListener(gr.top_block):
     """A tuner for each sensor, and the receiver."""
 
     def __init__(self, options: argparse.Namespace, source: Input, sink: PduSink) -> None:
+        from gnuradio import blocks  # slow to import
+
         super().__init__()
         band = source.bands[0]
         self.receiver = _native.hf_receiver_cb(

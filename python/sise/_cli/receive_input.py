@@ -7,8 +7,9 @@ import dataclasses
 from typing import Any, Optional
 
 import numpy as np
-from gnuradio import blocks, gr
+from gnuradio import gr
 
+from .. import _native
 from .._files.samples import Recording
 from .._link.profile import link_profile
 from .._link.streams import FunctionSink
@@ -79,9 +80,7 @@ class Input:
             graph.connect(sensor.port, surveyor)
         if self.device:
             for port in self.device.unused_ports:
-                graph.connect(
-                    (self.device.block, port), blocks.null_sink(gr.sizeof_float)
-                )
+                graph.connect((self.device.block, port), _native.discard(gr.sizeof_float))
 
 
 def item_type(real: bool) -> Any:

@@ -3,7 +3,7 @@
 
 from typing import Optional
 
-from gnuradio import blocks, gr
+from gnuradio import gr
 
 from .. import _native
 from .profile import MAX_SENSORS, ProfileLike, link_profile
@@ -87,7 +87,7 @@ class burst_receiver(gr.hier_block2):
         self._decoder = _native.burst_decoder_cc(
             profile, threads, symbols=outputs > 0, live=live
         )
-        self._unused = blocks.null_sink(gr.sizeof_gr_complex)
+        self._unused = _native.discard(gr.sizeof_gr_complex)
         for sensor in range(sensors):
             self.connect((self, sensor), (self._detector, sensor))
         self.connect(self._detector, self._decoder, self if outputs else self._unused)

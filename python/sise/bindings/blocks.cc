@@ -9,6 +9,7 @@
 #include <gnuradio/sise/soft_equalizer.h>
 #include <gnuradio/sise/turbo_decoder.h>
 #include <gnuradio/sise/turbo_equalizer.h>
+#include <gnuradio/sync_block.h>
 
 namespace gr::sise::python {
 
@@ -16,8 +17,29 @@ using namespace py::literals;
 
 namespace {
 
+//! In place of gr-blocks' null sink, whose import takes as long as fifty bursts.
+class discard : public gr::sync_block
+{
+public:
+    explicit discard(int item_size)
+        : gr::sync_block(
+              "discard", io_signature::make(1, 1, item_size), io_signature::make(0, 0, 0))
+    {
+    }
+
+    int work(int count,
+             gr_vector_const_void_star& /*inputs*/,
+             gr_vector_void_star& /*outputs*/) override
+    {
+        return count;
+    }
+};
+
 void bind_bases(py::module_& module)
 {
+    block_class<discard, gr::sync_block>(module, "discard", "Takes any stream.")
+        .def(py::init(&gnuradio::make_block_sptr<discard, int>));
+
     block_class<packet_block>(
         module, "packet_block", "What every tagged-stream block of this module has.")
         .def("packets", &packet_block::packets, "Packets passed on so far.")
