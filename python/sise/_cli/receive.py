@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import IO, Any, Optional
 
 from .._files.byte_stream import is_standard_stream
-from .._files.output import require_picture, require_writable, standard_output
+from .._files.output import open_output, require_picture, require_writable
 from .._link.profile import MAX_CARRIER_OFFSET, MAX_SENSORS, link_profile
 from .._link.streams import BlockError
 from .._link.transfer import Assembler, Output
@@ -210,10 +210,7 @@ def run(options: argparse.Namespace) -> int:
     with contextlib.ExitStack() as stack:
         stack.callback(results.output.close)
         if options.log:
-            piped = is_standard_stream(options.log)
-            results.log = stack.enter_context(
-                standard_output() if piped else open(options.log, "wb")
-            )
+            results.log = stack.enter_context(open_output(options.log))
         try:
             ended = listen(
                 options, source, listener, results.is_complete, results.progress

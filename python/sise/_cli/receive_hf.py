@@ -12,8 +12,7 @@ from gnuradio import gr
 from tqdm import tqdm
 
 from .. import _native
-from .._files.byte_stream import is_standard_stream
-from .._files.output import standard_output
+from .._files.output import open_output
 from .._link.streams import BlockError, Guarded, PduSink, run_graph
 from .._link.transfer import Output
 from .._monitor.fates import LEAST_ERROR_RATE
@@ -229,10 +228,7 @@ def receive_hf(options: argparse.Namespace, kind: Optional[str]) -> int:
     with contextlib.ExitStack() as stack:
         stack.callback(results.output.close)
         if options.log:
-            piped = is_standard_stream(options.log)
-            results.log = stack.enter_context(
-                standard_output() if piped else open(options.log, "wb")
-            )
+            results.log = stack.enter_context(open_output(options.log))
         try:
             ended = _listen(options, source, results)
         except (BlockError, DeviceError) as error:

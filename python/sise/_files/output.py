@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import IO, Optional
 
 from .._types import Json
+from .byte_stream import is_standard_stream
 
 
 def require_writable(*paths: Optional[Path]) -> None:
@@ -51,6 +52,11 @@ def _claim_standard_output() -> int:
 def standard_output() -> IO[bytes]:
     """For data alone. GNU Radio's log, which went there, now goes to standard error."""
     return open(_claim_standard_output(), "wb", closefd=False)
+
+
+def open_output(path: Path) -> IO[bytes]:
+    """A new file, or standard output for "-"."""
+    return standard_output() if is_standard_stream(path) else open(path, "wb")
 
 
 def require_picture(path: Optional[Path]) -> None:

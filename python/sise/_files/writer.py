@@ -10,7 +10,7 @@ import numpy as np
 
 from .._types import Array
 from .byte_stream import is_standard_stream
-from .output import standard_output, write_json
+from .output import open_output, write_json
 from .recordings import RAW_AUDIO, RAW_IQ
 from .samples import encode
 from .sigmf import sigmf_files, sigmf_metadata
@@ -90,9 +90,7 @@ class RecordingWriter:
         if kind in CompressedWriter.HIGHEST_RATE:
             self._file = CompressedWriter(path, kind, self._rate, self._parts)
         else:
-            self._file = (
-                standard_output() if is_standard_stream(path) else open(path, "wb")
-            )
+            self._file = open_output(path)
         self._cleanup.callback(self._file.close)
         if kind == "wav" and not isinstance(self._file, CompressedWriter):
             self._file.write(wav_header(self._rate, self._parts))
