@@ -1,7 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """tx, rx and hf with the HF standards."""
 
+import importlib.util
 import json
+import unittest
 from pathlib import Path
 
 import device_stand_ins
@@ -151,6 +153,23 @@ class Tables(FileCase):
         # Gray-coded 8PSK at an Es/N0 of 12.97 dB has 5.3e-3.
         self.assertAlmostEqual(found["ber"] / 5.3e-3, 1.1, delta=0.15)
         self.assertTrue(Path("p.png").exists())
+
+    @unittest.skipUnless(importlib.util.find_spec("distributed"), "Dask is not installed")
+    def test_a_cluster_counts_the_same_errors(self):
+        from distributed import LocalCluster
+
+        found = []
+        with LocalCluster(
+            n_workers=1, host="127.0.0.1", dashboard_address="127.0.0.1:0"
+        ) as cluster:
+            for workers in ("--jobs 1", f"--scheduler {cluster.scheduler_address}"):
+                self.said(
+                    f"hf --mode 4800S --channel fixed --bits 1e5 -o r.json {workers}"
+                )
+                (row,) = json.loads(Path("r.json").read_text())["rows"]
+                found.append((row["bits"], row["bit_errors"]))
+        self.assertGreater(found[0][1], 0)
+        self.assertEqual(found[0], found[1])
 
 
 if __name__ == "__main__":
