@@ -32,6 +32,35 @@ bool is_live(const gr::block& block)
            std::any_of(sources.begin(), sources.end(), has);
 }
 
+/*
+ * The scheduler holds a block's input buffers throughout its call, and a writer whose own
+ * call gave nothing waits for them. So the writer would stand still while we decode.
+ * This lets go of inputs that have been copied, and takes them back for the scheduler.
+ */
+class released_inputs
+{
+public:
+    explicit released_inputs(gr::block_detail& detail) : d_detail(detail)
+    {
+        for (int port = 0; port < detail.ninputs(); ++port) {
+            detail.input(port)->buffer()->decrement_active();
+        }
+        detail.d_tpb.notify_upstream(&detail);
+    }
+    released_inputs(const released_inputs&) = delete;
+    released_inputs& operator=(const released_inputs&) = delete;
+    ~released_inputs()
+    {
+        const boost::this_thread::disable_interruption must_not_throw;
+        for (int port = 0; port < d_detail.ninputs(); ++port) {
+            d_detail.input(port)->buffer()->increment_active();
+        }
+    }
+
+private:
+    gr::block_detail& d_detail;
+};
+
 } // namespace
 
 packet_base::packet_base(const std::string& length_tag,
@@ -256,6 +285,10 @@ bool packet_base::run_batch()
         }
         d_jobs[count].number = *number;
         d_unstarted += d_jobs[count].in[0].items;
+    }
+    std::optional<released_inputs> released;
+    if (count > 0) {
+        released.emplace(*detail());
     }
     d_pool.run(count, [this](std::size_t worker, std::size_t index) {
         packet_job& job = d_jobs[index];

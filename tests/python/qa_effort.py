@@ -102,6 +102,18 @@ class Live(Case):
         self.assertEqual(self.run_behind(), 0)
         self.assertEqual(self.run_behind(blocks.throttle(8, 1e9)), 0)
 
+    def test_it_sees_a_backlog_of_long_bursts(self):
+        # Most calls of the detector then give nothing, and the scheduler would make it
+        # wait for the decoder after each.
+        profile = sise.link_profile(frame_bytes=2048)
+        sent = payloads(1, self.rng, profile)
+        burst = transmit(sent[0], profile)
+        pair = [through(burst, *air, self.rng) for air in ((MILD, 12), ("h2", 2.5))]
+        heard = np.tile(np.concatenate(pair), 12)
+        good, _, receiver = receive(heard, profile, threads=1, live=True)
+        self.assertEqual([frame["data"] for frame in good], sent * 12)
+        self.assertGreater(receiver.hurried(), 0)
+
     def test_a_sound_card_is_known_to_be_live(self):
         # ALSA's file plugin, on its null device, gives I and Q as two channels at once.
         parts = np.fromfile("heard.cf32", np.float32)
