@@ -16,6 +16,9 @@ namespace {
 constexpr std::size_t least_room = std::size_t{ 1 } << 19;
 constexpr std::size_t room_bursts = 8;
 constexpr std::size_t most_room = std::size_t{ 1 } << 23;
+//! The input buffer holds so many rooms, for a step of a long burst that cannot be cut
+//! short.
+constexpr std::size_t buffer_rooms = 4;
 //! A backlog of this share of the room costs nothing. Each further eighth halves the
 //! iterations.
 constexpr double free_backlog = 0.25;
@@ -56,10 +59,12 @@ public:
 
     bool check_topology(int /*inputs*/, int outputs) override
     {
-        size_buffers(*this,
-                     outputs,
-                     d_live.value_or(true) ? static_cast<long>(d_room / 2)
-                                           : neighbour_packet);
+        size_buffers(
+            *this,
+            outputs,
+            d_live.value_or(true)
+                ? static_cast<long>(std::min(buffer_rooms * d_room, most_room) / 2)
+                : neighbour_packet);
         return true;
     }
 

@@ -58,6 +58,22 @@ burst_demodulator::burst_demodulator(const burst_layout& layout, const preamble_
       d_posterior(d_mapping.size()),
       d_decisions(d_mapping.size())
 {
+    d_estimator.has_time = [this] { return may_go_on(); };
+}
+
+bool burst_demodulator::has_time() const
+{
+    const receiver_options& options = d_layout.profile.options;
+    return !options.early_stop ||
+           d_request.share() * options.iterations >= least_iterations;
+}
+
+//! With a step that could be left out. If not, the burst counts as hurried.
+bool burst_demodulator::may_go_on()
+{
+    const bool may = !d_coded || has_time();
+    d_hurried |= !may;
+    return may;
 }
 
 void burst_demodulator::equalize(equalizer& with, const float* prior, float* extrinsic)
@@ -153,7 +169,8 @@ void burst_demodulator::attempt_fully(const cut_burst& burst,
     d_least_code_match = -HUGE_VAL;
     attempt(burst, inverted, result);
     // Power alone cannot tell a station that begins from a change in the channel.
-    if (burst.sensors > 1 && d_layout.is_scrambled() && !result.crc_ok.value_or(true)) {
+    if (burst.sensors > 1 && d_layout.is_scrambled() && !result.crc_ok.value_or(true) &&
+        may_go_on()) {
         const double match = d_code_match;
         cut_burst steady = burst;
         steady.late_interference = true;
@@ -165,7 +182,8 @@ void burst_demodulator::attempt_fully(const cut_burst& burst,
         }
         d_code_match = match;
     }
-    if (!d_layout.burst_shows_inversion || result.crc_ok.value_or(!d_coded)) {
+    if (!d_layout.burst_shows_inversion || result.crc_ok.value_or(!d_coded) ||
+        !may_go_on()) {
         return;
     }
     const double first_match = d_code_match;
@@ -208,8 +226,7 @@ bool burst_demodulator::attempt_plainly(const cut_burst& burst,
     limit_taps(d_most_taps);
     const received_message& message =
         d_receiver.decode(static_cast<front_end&>(*this), d_layout.message_bits);
-    const bool no_time =
-        d_request.share() * d_layout.profile.options.iterations < least_iterations;
+    const bool no_time = !has_time();
 
     if (!(message.converged || no_time) ||
         !(d_estimator.confirm_plain(d_mapping.believe(d_posterior.data())) || no_time)) {

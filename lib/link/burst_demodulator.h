@@ -73,6 +73,8 @@ private:
     bool estimates_channel() const override { return true; }
     void limit_taps(std::size_t taps) override;
 
+    bool has_time() const;
+    bool may_go_on();
     cut_burst oriented(cut_burst burst, bool inverted);
     bool
     attempt_plainly(const cut_burst& burst, bool inverted, demodulated_burst& result);

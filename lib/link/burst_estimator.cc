@@ -197,7 +197,7 @@ void burst_estimator::refine(bool search, bool may_fade)
 
 void burst_estimator::settle_fading()
 {
-    for (int round = 0; round < fading_rounds && fading(); ++round) {
+    for (int round = 0; round < fading_rounds && fading() && has_time(); ++round) {
         update_expected();
         clean(false);
         refine(round == 0, true);

@@ -9,6 +9,7 @@
 #include "link/track/tap_tracker.h"
 
 #include <deque>
+#include <functional>
 
 namespace gr::sise {
 
@@ -67,6 +68,9 @@ public:
 
     //! Brings the expected samples and the residual up to date, and changes no more.
     void expect(const symbol_belief& symbols);
+
+    //! Asked before each further fit of a fading channel, which is the longest step.
+    std::function<bool()> has_time = [] { return true; };
 
     int improvements() const { return d_improvements; }
     bool fading() const;
