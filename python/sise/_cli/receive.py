@@ -172,7 +172,8 @@ def _summary(
         lines += report.file_verdict(results.file, whole, options.output)
     elif results.count(*DELIVERED):
         fate = report.delivered_fate(results.tallies)
-        lines.append(f"{options.output} has the {fate} payloads, one after another.")
+        name = "Standard output" if is_standard_stream(options.output) else options.output
+        lines.append(f"{name} has the {fate} payloads, one after another.")
     return lines
 
 
