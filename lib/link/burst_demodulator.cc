@@ -119,7 +119,7 @@ bool burst_demodulator::gives_up(int iteration, const iteration_report& report)
     if (report.last || !d_layout.profile.options.early_stop) {
         return false;
     }
-    const bool steady = !d_estimator.fading() && !d_estimator.timing().wanders();
+    const bool steady = d_estimator.needs_only_plain_model();
     const auto verdict = d_patience.judge(iteration,
                                           report,
                                           steady ? &typical().whitened().model : nullptr,

@@ -32,6 +32,16 @@ bool burst_estimator::fading() const
         d_tracks.begin(), d_tracks.end(), std::mem_fn(&channel_track::fading));
 }
 
+bool burst_estimator::needs_only_plain_model() const
+{
+    for (std::size_t p = 0; p < d_tracks.size(); ++p) {
+        if (!d_synchronizer.gain_steps(p).empty()) {
+            return false;
+        }
+    }
+    return !fading() && !d_synchronizer.wanders() && !d_cleaner.dirty();
+}
+
 piecewise_frame::estimate burst_estimator::estimate() const
 {
     const auto& colour = d_cleaner.colour();

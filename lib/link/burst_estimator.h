@@ -74,6 +74,8 @@ public:
 
     int improvements() const { return d_improvements; }
     bool fading() const;
+    //! No fading, wandering, gain step, click or colour has been found.
+    bool needs_only_plain_model() const;
     const synchronizer& timing() const { return d_synchronizer; }
     const sensor_tracks& tracks() const { return d_tracks; }
     const sensor_streams& cleaned() const { return d_cleaner.cleaned(); }

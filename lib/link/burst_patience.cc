@@ -36,8 +36,8 @@ burst_patience::verdict burst_patience::judge(int iteration,
     const auto has_paused = [this](double part) {
         return d_idle >= std::max(least_pause, part * d_iterations - 0.5);
     };
-    // A track that fades or wanders may be found only after many iterations without
-    // progress.
+    // A track that fades or wanders, or whose start interference has spoilt, may be found
+    // only after many iterations without progress.
     if (steady != nullptr &&
         (has_paused(usual_pause) ||
          (has_paused(hopeless_pause) && d_rates(*steady).capacity < d_rate))) {

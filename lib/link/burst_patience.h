@@ -26,7 +26,7 @@ public:
     }
 
     /*!
-     * \param steady the channel, unless it fades or its phase or timing wanders
+     * \param steady the channel, if it needs only the plain model
      * \param share of the iterations that can be spared, up to 1
      */
     verdict judge(int iteration,

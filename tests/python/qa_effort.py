@@ -48,6 +48,11 @@ class Effort(Case):
             self.assertLess(max(frame["iterations"] for frame in failed), 8)
             self.assertFalse(any("hurried" in frame for frame in failed))
 
+    def test_a_burst_whose_first_taps_a_tone_has_spoilt_is_not_given_up(self):
+        _, heard = self.heard(80, MILD, 8)
+        tone = 800 * np.std(heard) * np.exp(0.2j * np.pi * np.arange(len(heard)))
+        self.assertGreaterEqual(len(receive(heard + tone)[0]), 78)
+
     def test_a_burst_is_found_inside_one_that_was_cut_short_or_is_weaker(self):
         for trial in range(12):
             _, first = self.heard(1, MILD, 25, offset=-0.03)
