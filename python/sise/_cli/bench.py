@@ -31,7 +31,8 @@ COMPARED = (
 )
 
 
-_LINE = "{:<13}{:>7}{:>8}{:>6}{:>8}{:>9}{:>9}  {}"
+_LINE = "{:<13}{:>7}{:>8}{:>6}{:>8}{:>9}  {}"
+_UNLIKE = ("qti-le", "qti-dfe", "turbo-h2", "turbo-h3")
 # Each takes seconds.
 _MOST_COMMAND_ROUNDS = 3
 
@@ -45,7 +46,10 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         type=shared.whole(1, 1000),
         default=5,
         metavar="N",
-        help="of which the best counts (default: 5)",
+        help=(
+            "of which the best counts (default: 5); rx has at most"
+            f" {_MOST_COMMAND_ROUNDS}"
+        ),
     )
     add("--scaling", action="store_true", help="also time longer frames")
     add(
@@ -81,10 +85,10 @@ def _printed(row: Json) -> Json:
         f"{share:.0%}" if share else "",
         f"{peer:.3f}" if peer else "",
         f"{batch / peer:.1f}x" if peer else "",
-        f"{single / peer:.1f}x" if peer and single else "",
         row["peer"] if peer else f"no {row['peer']}: that needs a build from source",
     )
-    print(_LINE.format(row["name"], *cells), flush=True)
+    name = row["name"] + " *" * (row["name"] in _UNLIKE)
+    print(_LINE.format(name, *cells), flush=True)
     return row
 
 
@@ -94,14 +98,13 @@ def _cases(rounds: int) -> list[Json]:
         f"One core, {_native.vector_target()}, with a peak of {peak / 1e9:.0f} G"
         " multiply-adds a second. Speeds in Msym/s."
     )
-    print(
-        _LINE.format(
-            "case", "batch", "single", "peak", "peer", "ratio", "single", "peer's name"
-        )
-    )
+    print(_LINE.format("case", "batch", "single", "peak", "peer", "ratio", "peer's name"))
     rows = [_printed(benchmark.run_case(case, rounds)) for case in benchmark.CASES]
     ldpc = _printed(ldpc_benchmark.run_case(rounds))
     command = _printed(link_benchmark.run_case(min(rounds, _MOST_COMMAND_ROUNDS)))
+    print(
+        "* Not like for like: our real path against a complex one, or SISE against MAP."
+    )
     peer = ldpc["peer_frame_error_rate"]
     print(
         f"At an Eb/N0 of {ldpc['ebn0_db']} dB, ldpc loses {ldpc['frame_error_rate']:.1%}"
@@ -163,7 +166,7 @@ def _thresholds() -> list[Json]:
     rows = []
     for row in link_benchmark.thresholds():
         ours, peer = (
-            "" if key not in row else "never" if row[key] is None else f"{row[key]:.1f}"
+            "" if key not in row else "over 30" if row[key] is None else f"{row[key]:.1f}"
             for key in ("esn0_db", "peer_esn0_db")
         )
         print(f"{row['channel']:10} {ours:>8} {peer:>11}", flush=True)

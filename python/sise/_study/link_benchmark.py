@@ -29,6 +29,7 @@ HOPELESS_ESN0_DB = 2
 """On h2 too. So near the threshold, a burst takes longest to give up."""
 _MILD = np.array([1, 0.3j, -0.15])
 _CARRIER_OFFSET = 0.005  # cycles a symbol
+_SPARED_SHARE = 0.1
 _PACED_RATE = 2e6
 _LEAST_PIECE = 2048
 _CHUNK = 1 << 16
@@ -86,6 +87,7 @@ def _receive(chunks: Iterable[Array], live: bool = False) -> Arrivals:
         lambda facts, _: arrivals.append((time.perf_counter(), facts["sample_offset"]))
     )
     receiver, graph = burst_receiver(threads=0, live=live), gr.top_block()
+    receiver._decoder.set_log_level("error")  # it is meant to give bursts up
     graph.connect(source, receiver)
     graph.msg_connect(receiver, "pdus", sink, "pdus")
     run_graph(graph, [source, sink], lambda: True)
@@ -173,7 +175,12 @@ def link(rounds: int) -> Json:
     sent, h2 = _our_bursts(200), channel_taps("h2")
     mild, severe = _heard(sent, _MILD, MILD_ESN0_DB), _heard(sent, h2, SEVERE_ESN0_DB)
     mixed = mild.copy()
-    mixed[1::2] = _heard(sent, h2, HOPELESS_ESN0_DB)[1::2]
+    mixed[1::4] = _heard(sent, h2, HOPELESS_ESN0_DB)[1::4]
+    # Others have noise in place of all but their start. They pass for fading, which is
+    # the costliest model.
+    spared = int(_SPARED_SHARE * sent.shape[1])
+    noise_db = -10 * np.log10(np.mean(np.abs(mild) ** 2))
+    mixed[3::4, spared:] = _heard(0 * sent, _MILD, noise_db)[3::4, spared:]
     noise, start = _heard(0 * sent, _MILD, 0), time.perf_counter()
     _receive(_repeated(noise, 2 * rounds))
     searched = 2 * rounds * noise.size / (time.perf_counter() - start)
