@@ -56,7 +56,7 @@ void bind_pdus(py::module_& module)
         }
         return facts;
     });
-        // For a block's thread. Otherwise pybind11 makes Python a new state for each call,
+    // For a block's thread. Otherwise pybind11 makes Python a new state for each call,
     // and that maps and unmaps memory. The state lasts as long as the process.
     module.def("keep_thread_state", [] { py::gil_scoped_acquire().inc_ref(); });
     module.def("payload_of", [](const pmt::pmt_t& pdu) {
