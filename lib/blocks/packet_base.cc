@@ -49,7 +49,7 @@ public:
     }
     released_inputs(const released_inputs&) = delete;
     released_inputs& operator=(const released_inputs&) = delete;
-    ~released_inputs()
+    ~released_inputs() // NOLINT(bugprone-exception-escape): only a broken mutex throws
     {
         const boost::this_thread::disable_interruption must_not_throw;
         for (int port = 0; port < d_detail.ninputs(); ++port) {
