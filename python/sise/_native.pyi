@@ -312,16 +312,10 @@ class channel_estimator_cc(packet_block):
 
 class burst_turbo_decoder_ff(packet_block):
     def __init__(
-        self,
-        profile: ProfileLike = ...,
-        threads: int = ...,
-        length_tag: str = ...,
-        symbols: bool = ...,
-        live: Optional[bool] = ...,
+        self, profile: ProfileLike = ..., threads: int = ..., length_tag: str = ...
     ) -> None: ...
     def good(self) -> int: ...
     def failed(self) -> int: ...
-    def hurried(self) -> int: ...
 
 # What follows is for the package's own use.
 
